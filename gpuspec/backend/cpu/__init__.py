@@ -1,0 +1,1 @@
+"""The CPU backend: NumPy, LAPACK and numba kernels."""

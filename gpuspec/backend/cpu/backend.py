@@ -1,0 +1,81 @@
+"""The backend interface on NumPy arrays."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+
+import numpy as np
+import scipy.linalg
+
+from gpuspec.backend.arrays import Array
+from gpuspec.backend.cpu import banded_lu, elimination, integrals, whittaker
+from gpuspec.backend.cpu.lanes import WIDTH
+from gpuspec.backend.interface import Backend
+from gpuspec.backend.memory import free_host_memory
+from gpuspec.backend.problems import CellPlan, Exterior, Multipole, Pencil
+from gpuspec.backend.threads import blas_threads, thread_count
+
+CHUNK_BYTES = 4 << 20
+"""The working memory of one thread's chunk."""
+
+
+class CpuBackend(Backend):
+    name = "cpu"
+    xp = np
+
+    def __init__(self, threads: int | None = None) -> None:
+        self.threads = thread_count(threads)
+
+    def to_host(self, array: Array) -> Array:
+        return array
+
+    def free_memory(self) -> int:
+        return free_host_memory()
+
+    def cholesky(self, matrix: Array) -> Array | None:
+        try:
+            return np.linalg.cholesky(matrix)
+        except np.linalg.LinAlgError:
+            return None
+
+    def solve_lower(self, lower: Array, rhs: Array, transposed: bool = False) -> Array:
+        return scipy.linalg.solve_triangular(
+            lower, rhs, lower=True, trans=int(transposed), check_finite=False
+        )
+
+    def in_chunks(self, work: Callable[[slice], None], count: int, item_bytes: int) -> None:
+        size = max(1, CHUNK_BYTES // item_bytes)
+        size -= size % WIDTH if size > WIDTH else 0
+        chunks = (slice(start, min(start + size, count)) for start in range(0, count, size))
+        with blas_threads(1):
+            if self.threads == 1 or count <= size:
+                for chunk in chunks:
+                    work(chunk)
+                return
+            pool = ThreadPoolExecutor(self.threads)
+            try:
+                for done in [pool.submit(copy_context().run, work, chunk) for chunk in chunks]:
+                    done.result()
+            finally:
+                pool.shutdown(cancel_futures=True)
+
+    def radial_integrals(self, plan: CellPlan, multipole: Multipole) -> Array:
+        return integrals.radial_integrals(plan, multipole)
+
+    def direct(self, packed: Array, pairs: Array) -> Array:
+        size = packed.shape[0] * packed.shape[1]
+        return (pairs.reshape(-1, size) @ packed.reshape(size, size)).reshape(pairs.shape)
+
+    def exchange(self, packed: Array, densities: Array) -> Array:
+        return integrals.exchange(packed, densities)
+
+    def log_derivatives(self, exterior: Exterior, omega: Array) -> Array:
+        return whittaker.log_derivatives(exterior, omega)
+
+    def eliminate(self, pencil: Pencil, omega: Array, shift: Array) -> tuple[Array, Array]:
+        return elimination.eliminate(pencil, omega, shift)
+
+    def banded_solve(
+        self, h: Array, s: Array, z: Array, rhs: Array, shift: Array | None = None
+    ) -> Array:
+        return banded_lu.banded_solve(h, s, z, rhs, shift)

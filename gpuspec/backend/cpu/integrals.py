@@ -1,0 +1,252 @@
+"""Four-index radial integrals by the integration-cell algorithm, and their contractions."""
+
+import numpy as np
+
+from gpuspec.backend.arrays import Array, Floats, Integers
+from gpuspec.backend.cpu.jit import inlined, kernel, scratch
+from gpuspec.backend.cpu.lanes import (
+    WIDTH,
+    Lanes,
+    any_of,
+    load,
+    maximum,
+    minimum,
+    splat,
+    store,
+    total,
+)
+from gpuspec.backend.cpu.short_range import short_range
+from gpuspec.backend.problems import CellPlan, Multipole
+
+
+@inlined
+def _add_legendre(sums: Floats, at: int, recurrence: Floats, x: Lanes, weight: Lanes) -> None:
+    """sums[n] += weight P_n(x)."""
+    previous = splat(0.0)
+    for n in range(recurrence.shape[0]):
+        slot = at + n * WIDTH
+        store(sums, slot, load(sums, slot) + weight)
+        previous, weight = weight, recurrence[n, 0] * x * weight - recurrence[n, 1] * previous
+
+
+@kernel
+def _blocks(
+    k: int,
+    cells: Integers,
+    edges: Floats,
+    first_node: Integers,
+    nodes: Floats,
+    weights: Floats,
+    mus: Floats,
+    rule: Floats,
+    recurrence: Floats,
+    reach: float,
+    piece: float,
+    two_sided: bool,
+    work: Floats,
+    out: Floats,
+) -> None:
+    """out[block] += ∫∫ P_m(r) w(r, r') P_n(r') over a pair of cells, outer nodes in the lanes.
+
+    With reach = 0, w is the Coulomb multipole; otherwise it is minus the short-range one.
+    """
+    terms = recurrence.shape[0]
+    outer_at = terms * WIDTH
+    for block in range(cells.shape[0]):
+        i, j = cells[block, 0], cells[block, 1]
+        if reach == 0 and i != j:
+            continue
+        left, right = edges[j], edges[j + 1]
+        stretch = 2 / (right - left)
+        for node in range(first_node[i], first_node[i + 1], WIDTH):
+            r, mu = load(nodes, node), load(mus, node)
+            span = reach / mu if reach > 0 else splat(edges[-1])
+            step = piece / mu if reach > 0 else span
+            for slot in range(2 * terms):
+                store(work, slot * WIDTH, 0.0)
+            for side in range(2 if two_sided else 1):
+                start = minimum(maximum(r if side else r - span, left), right)
+                stop = maximum(minimum(r + span if side else r, right), start)
+                while any_of(start < stop):
+                    end = minimum(start + (minimum(step, start) if side else step), stop)
+                    for point in range(rule.shape[1]):
+                        other = start + (end - start) * rule[0, point]
+                        inner, outer = minimum(r, other), maximum(r, other)
+                        q, q_k = inner / outer, splat(1.0)
+                        for _ in range(k):
+                            q_k *= q
+                        if reach > 0:
+                            value = 0.0 - short_range(k, mu, inner, outer, q, q_k)
+                        else:
+                            value = q_k / outer
+                        value *= (end - start) * rule[1, point]
+                        _add_legendre(work, 0, recurrence, (other - left) * stretch - 1.0, value)
+                    start = end
+            x = (r - edges[i]) * (2 / (edges[i + 1] - edges[i])) - 1.0
+            weight = load(weights, node) * (0.5 if two_sided else 1.0)
+            _add_legendre(work, outer_at, recurrence, x, weight)
+            for m in range(terms):
+                factor = load(work, outer_at + m * WIDTH)
+                for n in range(terms):
+                    out[block, m, n] += total(factor * load(work, n * WIDTH))
+
+
+@inlined
+def _add_cell(
+    array: Floats, at: int, stride: int, values: Floats, cell: int, factor: float
+) -> None:
+    """Add a cell's [offset, spline] values to the pairs that they belong to."""
+    order, width = values.shape[1], values.shape[2]
+    for offset in range(order):
+        for a in range(0, order - offset, WIDTH):
+            slot = at + offset * stride + cell + a
+            value = load(values, (cell * order + offset) * width + a)
+            store(array, slot, load(array, slot) + factor * value)
+
+
+@kernel
+def _assemble(
+    products: Floats,
+    inner: Floats,
+    outer: Floats,
+    shrink: Floats,
+    slots: Integers,
+    blocks: Floats,
+    strip: Floats,
+    beyond: Floats,
+    within: Floats,
+    out: Floats,
+) -> None:
+    """Sum the cell pairs into packed rows, one cell of the first electron at a time.
+
+    For cell i, `beyond[i]` and `within` hold the Coulomb fields of the pairs in the cells outside
+    and inside it, and `strip` holds the fields of its near neighbours, by Legendre polynomial.
+    """
+    cells, terms, order, width = products.shape
+    n = cells + order - 1
+    stride = strip.shape[2]
+    row_size = order * stride
+    for i in range(cells - 2, -1, -1):
+        for slot in range(0, row_size, WIDTH):
+            store(
+                beyond, i * row_size + slot, shrink[i + 1] * load(beyond, (i + 1) * row_size + slot)
+            )
+        _add_cell(beyond, i * row_size, stride, outer, i + 1, 1.0)
+
+    for i in range(cells):
+        low, high = i, i
+        for j in range(cells):
+            forward, backward = slots[i, j], slots[j, i]
+            if forward < 0 and backward < 0:
+                continue
+            low, high = min(low, j), max(high, j)
+            for m in range(terms):
+                for p in range(terms):
+                    value = blocks[forward, m, p] if forward >= 0 else 0.0
+                    strip[terms, 0, p] = value + (blocks[backward, p, m] if backward >= 0 else 0.0)
+                for offset in range(order):
+                    for b in range(0, order - offset, WIDTH):
+                        field = splat(0.0)
+                        for p in range(terms):
+                            at = ((j * terms + p) * order + offset) * width + b
+                            field += strip[terms, 0, p] * load(products, at)
+                        slot = m * row_size + offset * stride + j + b
+                        store(strip, slot, load(strip, slot) + field)
+        low -= low % WIDTH
+        high += order
+
+        for own in range(order):
+            for a in range(order - own):
+                row = (own * n + i + a) * order * n
+                rising, falling = inner[i, own, a], outer[i, own, a]
+                for offset in range(order):
+                    for b in range(0, n, WIDTH):
+                        slot = offset * stride + b
+                        value = rising * load(beyond, i * row_size + slot)
+                        value += falling * load(within, slot)
+                        if low <= b < high:
+                            for m in range(terms):
+                                value += products[i, m, own, a] * load(strip, m * row_size + slot)
+                        slot = row + offset * n + b
+                        store(out, slot, load(out, slot) + value)
+
+        for line in range(terms * order):
+            for b in range(low, high, WIDTH):
+                store(strip, line * stride + b, 0.0)
+        for slot in range(0, row_size, WIDTH):
+            store(within, slot, shrink[i] * load(within, slot))
+        _add_cell(within, 0, stride, inner, i, 1.0)
+
+
+def radial_integrals(plan: CellPlan, multipole: Multipole) -> Floats:
+    """See `Backend.radial_integrals`."""
+    cells, terms, order, _ = plan.products.shape
+    n = cells + order - 1
+    blocks = np.zeros((len(plan.blocks), terms, terms))
+    for reach in sorted({0.0, plan.reach}):
+        _blocks(
+            multipole.k,
+            plan.blocks,
+            plan.edges,
+            plan.first_node,
+            plan.nodes,
+            plan.weights,
+            plan.mu,
+            plan.rule,
+            plan.recurrence,
+            reach,
+            plan.piece,
+            plan.two_sided and reach > 0,
+            scratch(2 * terms),
+            blocks,
+        )
+    # Lanes that run past the end of a row carry zeros, and the spare room takes the last ones.
+    groups = n // WIDTH + 3
+    out = np.zeros((order * n) ** 2 + WIDTH)
+    _assemble(
+        plan.products,
+        multipole.inner,
+        multipole.outer,
+        multipole.shrink,
+        plan.slots,
+        blocks,
+        scratch((terms + 1) * order * groups).reshape(terms + 1, order, -1),
+        scratch(cells * order * groups),
+        scratch(order * groups),
+        out,
+    )
+    return out[:-WIDTH].reshape(order, n, order, n)
+
+
+@kernel
+def _exchange(integrals: Floats, density: Floats, margin: int, row: Floats, out: Floats) -> None:
+    """`density` has `margin` zero columns on either side, which switch off stray lanes."""
+    order, n = integrals.shape[0], integrals.shape[1]
+    stride = density.shape[2]
+    for a in range(n):
+        for c in range(max(0, a - order + 1), min(n, a + order)):
+            # Unfold the pair (a, c) against all pairs (b, b + offset), for offsets of either sign.
+            own, first = abs(a - c), min(a, c)
+            for offset in range(order):
+                for b in range(n - offset):
+                    value = integrals[own, first, offset, b]
+                    row[order - 1 + offset, b] = value
+                    row[order - 1 - offset, b + offset] = value
+            for batch in range(density.shape[0]):
+                at = (batch * n + c) * stride + margin - order + 1
+                for b in range(0, n, WIDTH):
+                    sums = splat(0.0)
+                    for line in range(2 * order - 1):
+                        sums += load(row, line * row.shape[1] + b) * load(density, at + line + b)
+                    slot = (batch * n + a) * out.shape[2] + b
+                    store(out, slot, load(out, slot) + sums)
+
+
+def exchange(integrals: Floats, densities: Array) -> Floats:
+    """See `Backend.exchange`."""
+    order, n = integrals.shape[:2]
+    groups, margin = -(-n // WIDTH), order + WIDTH
+    out = np.zeros((len(densities), n, groups * WIDTH))
+    row = scratch((2 * order - 1) * groups).reshape(2 * order - 1, -1)
+    _exchange(integrals, np.pad(densities, ((0, 0), (0, 0), (margin, margin))), margin, row, out)
+    return out[:, :, :n]

@@ -1,0 +1,69 @@
+"""How kernels are compiled, and the buffers that they work in."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core import event
+from numpy.typing import DTypeLike
+
+from gpuspec import progress
+from gpuspec.backend.arrays import Array
+from gpuspec.backend.cpu.lanes import WIDTH
+
+# Kernels are serial and release the GIL: a thread pool drives them, which survives forks and
+# callers' own threads where numba's parallel layers abort. They allocate nothing, so they are
+# compiled without reference counting.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a function that Python calls, and keep the code on disk where that is possible."""
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # no writable cache folder anywhere
+        return numba.njit(**_OPTIONS)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a function that only kernels call."""
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+
+
+def scratch(slots: int, dtype: DTypeLike = np.float64) -> Array:
+    """Zeroed room for `slots` sets of lanes, starting on a cache line."""
+    size = slots * WIDTH * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + size].view(dtype)
+
+
+def padded(array: Array) -> Array:
+    """`array`, contiguous, with its last axis filled up to whole lanes by repeating the end."""
+    missing = -array.shape[-1] % WIDTH
+    if missing:
+        return np.concatenate([array, *[array[..., -1:]] * missing], axis=-1).copy()
+    return np.require(array, requirements="CW")
+
+
+class _CompileNotice(event.Listener):
+    """Says once that the wait is for the compiler."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("gpuspec."):
+            self.said = True
+            progress.note("Compiling the CPU kernels. This happens once; later runs start at once.")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

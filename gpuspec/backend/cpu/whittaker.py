@@ -1,0 +1,107 @@
+"""Log-derivatives of Whittaker functions by Steed's second continued fraction.
+
+For u'' = [l(l+1)/r² - 2Z/r + κ²] u with u ~ exp(-κr), and with n* = Z/κ,
+
+    r u'/u = n* - κr + a_1/(b_1 - a_2/(b_2 - ...)),
+    a_n = (n + l - n*)(n - l - 1 - n*),   b_n = 2(κr - n* + n).
+
+It needs about 80/|κr| terms, so points close to κ = 0 go to `threshold.py`.
+"""
+
+import numpy as np
+
+from gpuspec.backend.arrays import Array, Complexes, Floats, Integers
+from gpuspec.backend.cpu.jit import inlined, kernel, padded
+from gpuspec.backend.cpu.lanes import (
+    WIDTH,
+    Lanes,
+    any_of,
+    compose,
+    imag,
+    maximum,
+    minus_product,
+    read,
+    real,
+    size,
+    splat,
+    sqrt,
+    where,
+    write,
+)
+from gpuspec.backend.cpu.threshold import near_threshold
+from gpuspec.backend.problems import Exterior
+
+MAX_TERMS = 100_000
+
+
+@inlined
+def _decay_constant(energy: Lanes) -> Lanes:
+    """κ = sqrt(-2E) for Re E < 0, and -i sqrt(2E) for Re E >= 0, with principal roots."""
+    x, y = real(energy), imag(energy)
+    large = sqrt(sqrt(x * x + y * y) + size(x))
+    small = y / maximum(large, 1e-300)
+    return where(x < 0.0, compose(large, 0.0 - small), compose(small, 0.0 - large))
+
+
+@inlined
+def _square(a: Lanes) -> Lanes:
+    return real(a) * real(a) + imag(a) * imag(a)
+
+
+@inlined
+def _fraction(l: int, star: Lanes, x: Lanes) -> Lanes:
+    """Wallis's recurrence, which passes through the fraction's poles unharmed.
+
+    `change` is the squared determinant of two successive convergents.
+    """
+    top, top_before = splat(0j), splat(-1 + 0j)
+    bottom, bottom_before = splat(1 + 0j), splat(0j)
+    change = splat(1.0)
+    for first in range(1, MAX_TERMS, 3):
+        for n in range(first, first + 3):
+            a, b = (n + l - star) * (n - l - 1 - star), 2.0 * (x - star + n)
+            top, top_before = minus_product(b * top, a, top_before), top
+            bottom, bottom_before = minus_product(b * bottom, a, bottom_before), bottom
+            change *= _square(a)
+        norm = size(top) + size(bottom)
+        if not any_of(change > 1e-30 * _square(norm * (size(top_before) + size(bottom_before)))):
+            return top / bottom
+        scale = 1.0 / norm
+        top, top_before = top * scale, top_before * scale
+        bottom, bottom_before = bottom * scale, bottom_before * scale
+        change *= _square(scale * scale)
+    return splat(complex(np.inf, np.nan))
+
+
+@kernel
+def _log_derivatives(
+    omegas: Complexes,
+    thresholds: Floats,
+    ls: Integers,
+    charge: float,
+    radius: float,
+    near: float,
+    out: Complexes,
+) -> int:
+    """Points with |κ| < near get NaN. Returns whether there may be any."""
+    skipped = False
+    for channel in range(thresholds.size):
+        for start in range(0, omegas.size, WIDTH):
+            kappa = _decay_constant(read(omegas, start) - thresholds[channel])
+            skip = size(kappa) < near
+            skipped |= any_of(skip)
+            kappa = where(skip, 100.0 / radius + abs(charge), kappa)
+            star, x = charge / kappa, kappa * radius
+            value = (star - x + _fraction(ls[channel], star, x)) * (1 / radius)
+            write(out, channel * omegas.size + start, where(skip, np.nan, value))
+    return skipped
+
+
+def log_derivatives(exterior: Exterior, omega: Array) -> Complexes:
+    """See `Backend.log_derivatives`."""
+    omegas = padded(omega.astype(np.complex128))
+    out = np.empty((exterior.l.size, omegas.size), np.complex128)
+    problem = omegas, exterior.thresholds, exterior.l, exterior.charge, exterior.radius
+    if _log_derivatives(*problem, exterior.near, out):
+        near_threshold(*problem, exterior.barrier, out)
+    return out[:, : omega.size]

@@ -1,0 +1,83 @@
+"""The array namespace and the hot operations, as every backend provides them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Any
+
+from gpuspec.backend.arrays import Array
+from gpuspec.backend.problems import CellPlan, Exterior, Multipole, Pencil
+from gpuspec.backend.threads import blas_threads
+
+
+class Backend(ABC):
+    """Arguments and results are arrays of `xp`, unless a method says otherwise."""
+
+    name: str
+    xp: Any
+    threads: int
+    """How many chunks are worked on at once."""
+
+    def dense_work(self, size: int) -> AbstractContextManager[None]:
+        """The setting for dense algebra on matrices of this size. Small ones lose from threads."""
+        return blas_threads(self.threads if size > 1000 else 1)
+
+    @abstractmethod
+    def to_host(self, array: Array) -> Array:
+        """The same values in a NumPy array."""
+
+    @abstractmethod
+    def free_memory(self) -> int:
+        """Bytes that arrays of `xp` can still take."""
+
+    @abstractmethod
+    def cholesky(self, matrix: Array) -> Array | None:
+        """The lower Cholesky factor, or None if the matrix is not positive definite."""
+
+    @abstractmethod
+    def solve_lower(self, lower: Array, rhs: Array, transposed: bool = False) -> Array:
+        """inv(L) rhs or inv(L.T) rhs, for real L and rhs."""
+
+    @abstractmethod
+    def in_chunks(self, work: Callable[[slice], None], count: int, item_bytes: int) -> None:
+        """Call `work` on slices that cover range(count), perhaps from several threads.
+
+        `item_bytes` is the working memory that one item needs. A slice may be done again.
+        """
+
+    @abstractmethod
+    def radial_integrals(self, plan: CellPlan, multipole: Multipole) -> Array:
+        """R[d, a, e, b] = ∫∫ B_a B_(a+d)(r) w^k(r, r') B_b B_(b+e)(r'); zero past the last spline."""
+
+    @abstractmethod
+    def direct(self, packed: Array, pairs: Array) -> Array:
+        """einsum("daeb,xeb->xda", R, pairs)."""
+
+    @abstractmethod
+    def exchange(self, packed: Array, densities: Array) -> Array:
+        """K[x, a, b] = Σ_cd (ac|bd) D[x, c, d], where (ac|bd) is R unpacked."""
+
+    @abstractmethod
+    def log_derivatives(self, exterior: Exterior, omega: Array) -> Array:
+        """[channel, frequency] u'/u at the radius, for the outgoing or decaying solution.
+
+        Where a channel is open, Im ω < 0 gives the continuation from above the real axis.
+        """
+
+    @abstractmethod
+    def eliminate(self, pencil: Pencil, omega: Array, shift: Array) -> tuple[Array, Array]:
+        """Solve (H - ωT - diag(0, ..., 0, shift)) y = (0, ..., 0, 1) without pivoting.
+
+        `omega` is real or complex and `shift` is complex [m, frequency]. Returns the last m
+        entries of y as [m, frequency], and each frequency's largest multiplier.
+        """
+
+    @abstractmethod
+    def banded_solve(
+        self, h: Array, s: Array, z: Array, rhs: Array, shift: Array | None = None
+    ) -> Array:
+        """Solve (H - z_j S - diag(0, ..., 0, shift_j)) x_j = rhs_j with partial pivoting.
+
+        H and S are real, as h[i, m + t] = H[i, i + t] for |t| <= m. `rhs` is [row] or
+        [row, system], and so is x. A singular system gives entries that are not finite.
+        """

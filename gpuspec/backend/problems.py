@@ -1,0 +1,94 @@
+"""The data that the hot operations take. All backends read the same layouts."""
+
+import math
+from dataclasses import dataclass
+
+from gpuspec.backend.arrays import Array, Floats, Integers
+
+ON_THRESHOLD = 1e-15
+"""An energy within this fraction of a threshold is on it, which counts as open."""
+
+
+@dataclass(frozen=True, eq=False)
+class CellPlan:
+    """Quadrature for the four-index integrals of one basis and interaction, in host arrays.
+
+    On a cell, a product of two splines is a sum of Legendre polynomials. Cell pairs that the
+    interaction does not separate on (`blocks`) are integrated with an outer rule on the first
+    cell and, for each outer node r, an inner rule on each piece of the second within `reach`/μ.
+    """
+
+    edges: Floats
+    """[cell + 1] breakpoints."""
+    products: Floats
+    """[cell, polynomial, offset, a]: coefficients of B_(cell+a) B_(cell+a+offset), zero-padded
+    along a to a multiple of 8."""
+    first_node: Integers
+    """[cell + 1] where each cell's outer nodes start; multiples of 8."""
+    nodes: Floats
+    weights: Floats
+    mu: Floats
+    """The range parameter at each outer node."""
+    rule: Floats
+    """[2, point] nodes and weights of the inner rule on (0, 1)."""
+    recurrence: Floats
+    """[n, 2]: P_(n+1) = recurrence[n, 0] x P_n - recurrence[n, 1] P_(n-1)."""
+    blocks: Integers
+    """[block, 2] the cells of the outer and the inner integral."""
+    slots: Integers
+    """[cell, cell] the index into `blocks`, or -1."""
+    reach: float
+    """μ|r - r'| beyond which the short-range part is dropped; 0 for plain Coulomb."""
+    piece: float
+    """The longest stretch of μ r' that one inner rule covers."""
+    two_sided: bool
+    """Whether r' > r is integrated too, as μ(r) requires, or follows by symmetry."""
+
+
+@dataclass(frozen=True, eq=False)
+class Multipole:
+    """The separable factors of r_<^k / r_>^(k+1) on each cell (a, b), scaled to stay in range."""
+
+    k: int
+    inner: Floats
+    """[cell, offset, a] ∫ B B (r/b)^k."""
+    outer: Floats
+    """[cell, offset, a] ∫ B B (a/r)^k / r."""
+    shrink: Floats
+    """[cell] (a/b)^k."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pencil:
+    """H - ωT, with T a symmetric band matrix and H the identity up to its last m-by-m block."""
+
+    band: Array
+    """[row, m + 2]: band[j, t] = T[j, j + t], zero for t = m + 1. The rows above the last m
+    are even in number."""
+    metric: Array
+    """[m, m] the last block of H."""
+
+
+@dataclass(frozen=True, eq=False)
+class Exterior:
+    """Radial equations with a potential -charge/r outside `radius`, one per channel."""
+
+    thresholds: Array
+    """[channel] a channel's energy is ω minus this."""
+    l: Array
+    charge: float
+    radius: float
+
+    @property
+    def barrier(self) -> float:
+        """Where an inward integration at zero energy may start; 0 without a thick barrier."""
+        if self.charge * self.radius > -2:
+            return 0.0
+        return (math.sqrt(-8 * self.charge * self.radius) + 24) ** 2 / (-8 * self.charge)
+
+    @property
+    def near(self) -> float:
+        """The |κ| below which the continued fraction gives way to the threshold expansion."""
+        if self.barrier:
+            return math.sqrt(-0.5 * self.charge / self.barrier)
+        return max(0.5 / self.radius, 0.05 * math.sqrt(max(self.charge, 0.0) / self.radius))

@@ -1,0 +1,165 @@
+"""Options that several commands share.
+
+Each group is a decorator that replaces its options by one checked argument, before the command's
+body starts any work.
+"""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import click
+
+from gpuspec import checks
+from gpuspec.errors import InputError
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def stacked(*decorators: Decorator) -> Decorator:
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def grouped(name: str, build: Callable[..., Any], *options: Decorator) -> Decorator:
+    """Pass the command `name=build(...)` in place of the options that `build` takes."""
+    taken = build.__code__.co_varnames[: build.__code__.co_argcount]
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(function)
+        def command(**values: Any) -> Any:
+            built = build(*(values.pop(key) for key in taken))
+            return function(**values, **{name: built})
+
+        return stacked(*options)(command)
+
+    return decorate
+
+
+def _method(method: str, mu: float | None, correlation: str | None) -> Any:
+    from gpuspec.ground.methods import named_method
+
+    return named_method(method, mu, correlation)
+
+
+def _basis(knots: str | None, splines: int | None, order: int | None, rmax: float | None) -> Any:
+    from gpuspec.ground.default_basis import AutoBasis
+
+    return AutoBasis(knots or "graded", splines, 8 if order is None else order, rmax)
+
+
+def _energies(
+    start: float | None,
+    stop: float | None,
+    points: int | None,
+    energies: str | None,
+    unit: str | None,
+) -> Any:
+    """In Ha, or None if none were given."""
+    import numpy as np
+
+    from gpuspec.io.energies import read_energies
+    from gpuspec.io.energy_units import UNITS, to_hartree
+    from gpuspec.response.frequencies import require_result_room
+
+    unit = None if unit is None else checks.choice("unit", unit, UNITS)
+    if energies is not None:
+        if (start, stop, points) != (None, None, None):
+            raise InputError("Give either --energies or --from, --to and --points, not both.")
+        try:
+            values = np.array([float(word) for word in energies.replace(",", " ").split()])
+        except ValueError:
+            click.get_current_context().meta.setdefault("inputs", []).append(energies)
+            return read_energies(energies, unit)
+        for value in values.tolist() or [""]:
+            checks.number("Each of --energies", value, 0)
+    elif (start, stop, points) == (None, None, None):
+        return None
+    elif start is None or stop is None:
+        raise InputError("A range of energies needs both --from and --to.")
+    else:
+        count = checks.integer("--points", 2000 if points is None else points, 1)
+        require_result_room(count, 64)
+        values = np.linspace(
+            checks.number("--from", start, 0), checks.number("--to", stop, 0), count
+        )
+    return to_hartree(values, unit or "eV")
+
+
+def _output(output: str | None, plot: str | None, as_json: bool) -> Any:
+    from gpuspec.cli.output import Output
+
+    return Output(output, plot, as_json)
+
+
+atom = click.argument("atom")
+unit = click.option(
+    "--unit", metavar="eV|Ha|Ry|cm-1|nm", help="Of the energies typed.  [default: eV]"
+)
+backend = click.option("--backend", default="auto", metavar="auto|cpu|cuda", show_default=True)
+threads = click.option("--threads", type=int, help="CPU threads.  [default: all]")
+
+method = grouped(
+    "method",
+    _method,
+    click.option("--method", default="hf", metavar="lda|hf|rsh|lrsh", show_default=True),
+    click.option("--mu", type=float, help="Range parameter of rsh (1/bohr) or lrsh."),
+    click.option("--correlation", metavar="pw92|vwn", help="For lda.  [default: pw92]"),
+)
+basis = grouped(
+    "basis",
+    _basis,
+    click.option("--knots", metavar="graded|uniform", help="[default: graded]"),
+    click.option("--splines", type=int, help="Number of B-splines.  [default: as needed]"),
+    click.option("--order", type=int, help="Their degree plus one.  [default: 8]"),
+    click.option("--rmax", type=float, help="Box radius in bohr.  [default: as needed]"),
+)
+energies = grouped(
+    "energies",
+    _energies,
+    click.option("--from", "start", type=float, help="First energy of an even grid."),
+    click.option("--to", "stop", type=float, help="Its last energy."),
+    click.option("--points", type=int, help="Its size.  [default: 2000]"),
+    click.option("--energies", metavar="LIST|FILE", help="Such as 20,40,50, or a table."),
+    unit,
+)
+output = grouped(
+    "output",
+    _output,
+    click.option(
+        "-o", "--output", metavar="FILE", help="Write the result to a .csv or .json file."
+    ),
+    click.option("--plot", metavar="FILE", help="Draw it to a .png, .pdf or .svg file."),
+    click.option("--json", "as_json", is_flag=True, help="Print it as one JSON object."),
+)
+sternheimer = stacked(
+    click.option(
+        "--broadening",
+        type=float,
+        default=0.0,
+        help="Imaginary part of the energies, in eV or --unit.",
+    ),
+    click.option(
+        "--boundary",
+        default="exact",
+        metavar="NAME",
+        help="exact, coulomb, approximate-coulomb, plane-wave or hard-wall.  [default: exact]",
+    ),
+    click.option("--solver", default="auto", metavar="auto|banded|poles|dense", show_default=True),
+    backend,
+    threads,
+)
+
+
+def width_in_hartree(name: str, value: float) -> float:
+    """An energy difference in the command's --unit. A wavelength cannot express one."""
+    from gpuspec.io.energy_units import to_hartree
+
+    unit = click.get_current_context().params["unit"] or "eV"
+    if checks.number(name, value, 0) and unit.lower() == "nm":
+        raise InputError(f"{name} cannot be in nm. Give the energies in another unit.")
+    return float(to_hartree(value, unit)) if value else 0.0

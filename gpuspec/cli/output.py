@@ -1,0 +1,44 @@
+"""Where a command's result goes."""
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpuspec.errors import InputError
+from gpuspec.io.export import export, write_json, writer_for
+from gpuspec.io.files import check_writable
+from gpuspec.io.records import record
+from gpuspec.plot.figures import figure, figure_format
+
+
+@dataclass(frozen=True)
+class Output:
+    """Checks the paths when it is made, which is before the calculation."""
+
+    file: str | None
+    plot: str | None
+    as_json: bool
+
+    def __post_init__(self) -> None:
+        inputs = click.get_current_context().meta.get("inputs", [])
+        for path, check_format in (self.file, writer_for), (self.plot, figure_format):
+            if path is not None:
+                check_writable(path)
+                check_format(path)
+                if any(Path(path).resolve() == Path(other).resolve() for other in inputs):
+                    raise InputError(f"{path} is an input of this command. Choose another name.")
+
+    def deliver(self, result: Any) -> None:
+        if self.file:
+            export(result, self.file)
+        if self.plot:
+            figure(result, self.plot)
+        if self.as_json:
+            write_json(record(result), sys.stdout)
+        else:
+            from gpuspec.cli.summary import print_summary
+
+            print_summary(record(result), [path for path in (self.file, self.plot) if path])

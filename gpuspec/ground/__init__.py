@@ -1,0 +1,1 @@
+"""Atoms, methods, functionals and the self-consistent field."""

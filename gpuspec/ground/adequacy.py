@@ -1,0 +1,67 @@
+"""Whether a basis is good enough, and what to change if it is not."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpuspec.ground.atoms import Atom
+from gpuspec.ground.default_basis import (
+    AutoBasis,
+    build_basis,
+    needed_box,
+    phase_per_cell,
+    rounded_box,
+)
+from gpuspec.ground.mean_field import Discretisation
+from gpuspec.ground.orbitals import Orbital
+from gpuspec.ground.scf import occupy, screened_field
+from gpuspec.radial.basis import Basis
+from gpuspec.radial.splines import evaluate
+
+
+def box_warnings(atom: Atom, orbitals: Sequence[Orbital]) -> list[str]:
+    """A wall raises an orbital's energy by about u'(R)²/(4κ)."""
+    outer = max(orbitals, key=lambda o: o.energy)
+    basis = outer.basis
+    slope = evaluate(basis, outer.coefficients, np.array([basis.rmax]))[1][0]
+    if slope**2 / (4 * outer.decay) < 1e-7 * abs(outer.energy):
+        return []
+    wanted = rounded_box(max(needed_box(outer.decay, atom.charge + 1), 1.3 * basis.rmax))
+    return [
+        f"The {basis.rmax:g} bohr box is too small: its wall squeezes the {outer.label} orbital. "
+        f"Use an rmax of {wanted:g} or more."
+    ]
+
+
+def orbital_warnings(space: Discretisation) -> list[str]:
+    """Compares the levels of a screened potential in this basis and in a fine one."""
+    atom, basis = space.atom, space.basis
+    fine = Discretisation(atom, build_basis(AutoBasis(), atom, basis.rmax), space.backend)
+    ours, best = (occupy(s, screened_field(s)) for s in (space, fine))
+    errors = [(a.energy - b.energy) / abs(b.energy) for a, b in zip(ours, best, strict=True)]
+    if max(errors) < 1e-4:
+        return []
+    knots = "" if basis.knots == "graded" else ", or graded knots"
+    return [
+        f"The basis ({basis}) is too coarse for {atom}: the {ours[np.argmax(errors)].shell} energy "
+        f"is off by about {100 * max(errors):.2g}%. Use more splines{knots}; "
+        f"{fine.basis.splines} graded splines of order 8 are enough."
+    ]
+
+
+def resolves(basis: Basis, momentum: float, at_order_8: float) -> bool:
+    """Whether k h stays below the given limit in every cell."""
+    return bool(momentum * basis.widths.max() <= phase_per_cell(basis.order, at_order_8))
+
+
+def continuum_warnings(basis: Basis, momentum: float) -> list[str]:
+    if resolves(basis, momentum, 2.0):
+        return []
+    spacing = phase_per_cell(basis.order, 1.6) / momentum
+    splines = math.ceil(np.maximum(basis.widths / spacing, 1).sum()) + basis.order - 1
+    return [
+        f"The basis ({basis}) cannot resolve the fastest photoelectron, of momentum "
+        f"{momentum:.3g} a.u.: results at the highest energies are unreliable. Use at least "
+        f"{splines} splines (a knot spacing of {spacing:.2g} bohr), or the default basis."
+    ]

@@ -1,0 +1,98 @@
+"""A basis that follows the atom and the fastest photoelectron."""
+
+import math
+from dataclasses import dataclass
+
+from gpuspec import checks
+from gpuspec.errors import InputError
+from gpuspec.ground.atoms import Atom
+from gpuspec.radial.basis import (
+    MAX_ORDER,
+    MAX_RADIUS,
+    MAX_SPLINES,
+    Basis,
+    cell_count,
+    graded_cells,
+)
+
+LARGEST_BOX = 400.0
+
+
+@dataclass(frozen=True)
+class AutoBasis:
+    """A basis of which only some things are fixed; the rest follows the atom and the energies.
+
+    `knots` is "graded" or "uniform", and `rmax` is in bohr.
+    """
+
+    knots: str = "graded"
+    splines: int | None = None
+    order: int = 8
+    rmax: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "knots", checks.choice("knots", self.knots, ("graded", "uniform")))
+        checks.integer("order", self.order, 2, MAX_ORDER)
+        if self.splines is not None:
+            cell_count(self.splines, self.order)
+        if self.rmax is not None:
+            checks.positive("rmax", self.rmax, MAX_RADIUS)
+
+
+def phase_per_cell(order: int, at_order_8: float) -> float:
+    """The k h at which this order follows a wave as well as order 8 does at `at_order_8`.
+
+    Splines of spacing h alias k to k - 2π/h, with a weight of [kh/(2π - kh)]^(2 order - 2).
+    """
+    ratio = (at_order_8 / (2 * math.pi - at_order_8)) ** (7 / (min(order, 9) - 1))
+    return 2 * math.pi * ratio / (1 + ratio)
+
+
+def needed_box(decay: float, charge: float, mu: float = math.inf) -> float:
+    """A radius beyond which an electron sees nothing but a point charge.
+
+    The outer orbital, r^(charge/κ) exp(-κr), has fallen by e^15.5 there. LDA exchange falls only
+    like its 2/3 power and needs e^19. If it is affordable, erf(μr) has reached one as well.
+    """
+    power, x = max(charge, 0) / decay, (depth := 19.0 if mu < 0.05 else 15.5)
+    for _ in range(20):
+        x = depth + power * math.log(x / max(power / 2, 1))
+    return max(x / decay, 2.1 / mu if mu > 0.02 else 0)
+
+
+def rounded_box(radius: float) -> float:
+    """Rounded up to a number that is easy to quote."""
+    step = 10 ** math.floor(math.log10(radius)) / 2
+    return float(f"{math.ceil(radius / step) * step:.2g}")
+
+
+def first_box(atom: Atom) -> float:
+    """A box for the first attempt, from hydrogen-like binding of the outermost shell."""
+    if atom.charge < 0:
+        return 30.0
+    n, charge = max(s.n for s in atom.subshells), atom.charge + 1
+    return rounded_box(min(25.0, max(25 / charge, needed_box(charge / n, charge))))
+
+
+def build_basis(request: AutoBasis, atom: Atom, rmax: float, momentum: float = 0.0) -> Basis:
+    """The basis in a box `rmax` that holds the atom and photoelectrons up to this momentum."""
+    order, first = request.order, 0.25 / atom.z
+    finer = phase_per_cell(min(order, 8), 1.6) / 1.6
+    widest = rmax / 62.5 * finer
+    if momentum > 0:
+        widest = min(widest, phase_per_cell(order, 1.6) / momentum)
+    if request.knots == "uniform":
+        cells = rmax / min(widest, finer / atom.z)
+    else:
+        first = min(first * finer, widest)
+        cells = graded_cells(rmax, first, widest) if finer > 0.7 else math.inf
+        cells = min(cells, graded_cells(rmax, first / finer, widest / finer) / finer)
+    splines = request.splines or math.ceil(cells) + order - 1
+    if splines > MAX_SPLINES:
+        raise InputError(
+            f"This needs {splines:,} splines, past the limit of {MAX_SPLINES:,}. "
+            "Lower the highest energy, or use a higher order or graded knots."
+        )
+    if request.knots == "uniform":
+        return Basis.uniform(splines, order, rmax)
+    return Basis.graded(splines, order, rmax, first)

@@ -1,0 +1,94 @@
+"""The mean-field methods. Each also names its linear response: HF gives TDHF, and so on."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from gpuspec import checks
+from gpuspec.errors import InputError
+
+MAX_MU = 1e6
+
+
+@dataclass(frozen=True)
+class Method:
+    """Base class of the methods."""
+
+    name: ClassVar[str]
+
+    def __str__(self) -> str:
+        return self.name.upper()
+
+
+@dataclass(frozen=True)
+class LDA(Method):
+    """The local-density approximation, with "pw92" or "vwn" (VWN5) correlation."""
+
+    correlation: str = "pw92"
+    name = "lda"
+
+    def __post_init__(self) -> None:
+        chosen = checks.choice("correlation", self.correlation, ("pw92", "vwn", "vwn5"))
+        object.__setattr__(self, "correlation", chosen.removesuffix("5"))
+
+    def __str__(self) -> str:
+        return f"LDA ({self.correlation.upper()})"
+
+
+@dataclass(frozen=True)
+class HF(Method):
+    """Hartree-Fock. Its response is TDHF, also called RPAE."""
+
+    name = "hf"
+
+
+@dataclass(frozen=True)
+class RangeSeparated(Method):
+    mu: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "mu", checks.number("mu", self.mu, 0, MAX_MU))
+
+    def __str__(self) -> str:
+        return f"{self.name.upper()} (mu = {self.mu:g})"
+
+
+@dataclass(frozen=True)
+class RSH(RangeSeparated):
+    """Long-range HF exchange with short-range LDA. `mu` is in 1/bohr; 0 is LDA, large is HF."""
+
+    name = "rsh"
+
+
+@dataclass(frozen=True)
+class LRSH(RangeSeparated):
+    """RSH with the local range μ(r) = mu |∇n|/(2n) of the HF density n. `mu` has no unit."""
+
+    name = "lrsh"
+
+
+_BY_NAME: dict[str, Any] = {"lda": LDA, "hf": HF, "rsh": RSH, "lrsh": LRSH}
+_BY_NAME |= {f"td{name}": kind for name, kind in _BY_NAME.items()} | {"rpae": HF}
+
+
+def named_method(name: str, mu: float | None = None, correlation: str | None = None) -> Method:
+    """The method for these words of the command line."""
+    kind = _BY_NAME[checks.choice("method", name, _BY_NAME)]
+    local = LDA("pw92" if correlation is None else correlation)
+    if kind is not LDA and local.correlation != "pw92":
+        raise InputError(f"VWN correlation is for the method lda only. Leave it out for {name}.")
+    if issubclass(kind, RangeSeparated):
+        if mu is None:
+            raise InputError(f"The method {name} needs a range parameter: add, say, --mu 0.5.")
+        return kind(mu)
+    if mu is not None:
+        raise InputError(f"The method {name} has no mu. Leave it out, or use rsh or lrsh.")
+    return local if kind is LDA else kind()
+
+
+def as_method(method: Method | str | None) -> Method:
+    """A method from an argument of the public functions."""
+    if method is None or isinstance(method, str):
+        return named_method(method or "hf")
+    if not isinstance(method, Method):
+        raise InputError(f"method must be like LDA(), HF(), RSH(mu) or LRSH(mu), not {method!r}.")
+    return method

@@ -1,0 +1,37 @@
+"""Occupied orbitals."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuspec.backend.arrays import Floats
+from gpuspec.errors import InputError
+from gpuspec.ground.atoms import Subshell
+from gpuspec.radial.basis import Basis
+from gpuspec.radial.splines import evaluate
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Orbital(Subshell):
+    """An occupied subshell with its energy (Ha) and radial function.
+
+    `orbital(r)` is u(r) = r R(r) at radii in bohr: normalised to ∫u² dr = 1, positive near the
+    nucleus and zero outside the box.
+    """
+
+    energy: float
+    basis: Basis = field(repr=False)
+    coefficients: Floats = field(repr=False)
+
+    def __call__(self, r: ArrayLike) -> Floats:
+        radii = np.asarray(r, dtype=float)
+        if not np.all(radii >= 0):
+            raise InputError("Radii must be numbers of at least 0, in bohr.")
+        inside = np.minimum(radii, self.basis.rmax).ravel()
+        return evaluate(self.basis, self.coefficients, inside)[0].reshape(radii.shape)
+
+    @property
+    def decay(self) -> float:
+        """κ in u ~ exp(-κr)."""
+        return float(np.sqrt(2 * abs(self.energy)))

@@ -1,0 +1,142 @@
+"""From an atom, a method and a basis to the ground state."""
+
+import math
+from collections.abc import Sequence
+
+from gpuspec import checks, progress
+from gpuspec.backend.interface import Backend
+from gpuspec.backend.memory import require_memory
+from gpuspec.backend.select import get_backend
+from gpuspec.backend.threads import blas_threads
+from gpuspec.errors import InputError, warn
+from gpuspec.ground.adequacy import box_warnings, orbital_warnings
+from gpuspec.ground.atoms import Atom, make_atom
+from gpuspec.ground.default_basis import (
+    LARGEST_BOX,
+    AutoBasis,
+    build_basis,
+    first_box,
+    needed_box,
+    rounded_box,
+)
+from gpuspec.ground.local_range import LocalRange
+from gpuspec.ground.mean_field import Discretisation, MeanField
+from gpuspec.ground.methods import HF, LDA, LRSH, RSH, Method, as_method
+from gpuspec.ground.orbitals import Orbital
+from gpuspec.ground.scf import MAX_ITERATIONS, solve_scf
+from gpuspec.ground.state import GroundState
+from gpuspec.radial.basis import Basis
+from gpuspec.radial.cells import Range
+from gpuspec.radial.interaction import integral_bytes
+
+
+def ground_state(
+    atom: str,
+    method: Method | None = None,
+    basis: Basis | AutoBasis | None = None,
+    *,
+    backend: str = "auto",
+    max_iterations: int = MAX_ITERATIONS,
+) -> GroundState:
+    """Solve for the ground state of `atom`, such as "Be" or "Zn2+", in its observed configuration.
+
+    `method` is `LDA()`, `HF()` (the default), `RSH(mu)` or `LRSH(mu)`. With no `basis`, one is
+    chosen for the atom, and response calculations refine it when their energies need more.
+
+    Raises InputError, UnboundError or ConvergenceError, and warns of an inadequate basis.
+    """
+    checks.integer("max_iterations", max_iterations, 1)
+    state = solve(make_atom(atom), as_method(method), basis, get_backend(backend), max_iterations)
+    warn(state.warnings)
+    return state
+
+
+def require_spherical(atom: Atom, what: str) -> None:
+    if not atom.spherical:
+        raise InputError(
+            f"{atom} is {atom.configuration}, an open shell that is not spherical. {what} needs "
+            "every subshell full or empty in each spin, as in Be, Ne, Li or N."
+        )
+
+
+def as_request(basis: Basis | AutoBasis | None) -> Basis | AutoBasis:
+    if basis is not None and not isinstance(basis, Basis | AutoBasis):
+        raise InputError(f"basis must be a Basis, an AutoBasis or None, not {basis!r}.")
+    return basis or AutoBasis()
+
+
+def solve(
+    atom: Atom,
+    method: Method,
+    basis: Basis | AutoBasis | None,
+    backend: Backend,
+    max_iterations: int = MAX_ITERATIONS,
+) -> GroundState:
+    """`ground_state`, with warnings recorded but not issued. An automatic box grows to fit."""
+    request = as_request(basis)
+    if not isinstance(method, LDA):
+        require_spherical(atom, f"Unlike LDA, {method}")
+    if isinstance(request, Basis):
+        return solve_in(discretise(atom, method, request, backend), method, None, max_iterations)
+    rmax, spent = request.rmax or first_box(atom), 0.0
+    while True:
+        space = discretise(atom, method, build_basis(request, atom, rmax), backend)
+        state = solve_in(space, method, request, max_iterations)
+        state.timings["ground state"] = spent = spent + state.timings["ground state"]
+        decay = min(o.decay for o in state.orbitals)
+        wanted = min(needed_box(decay, state._edge_charge, state._edge_mu), LARGEST_BOX)
+        if request.rmax or wanted <= rmax:
+            return state
+        rmax = rounded_box(wanted)
+
+
+def solve_in(
+    space: Discretisation,
+    method: Method,
+    request: AutoBasis | None = None,
+    max_iterations: int = MAX_ITERATIONS,
+    start: Sequence[Orbital] | None = None,
+) -> GroundState:
+    """The ground state in one basis."""
+    atom, basis = space.atom, space.basis
+    timings: dict[str, float] = {}
+    with blas_threads(1), progress.timed(timings, "ground state"):
+        mu: Range = math.inf if isinstance(method, HF) else 0.0
+        if isinstance(method, RSH):
+            mu = method.mu
+        elif isinstance(method, LRSH) and method.mu > 0:
+            hartree_fock = solve_scf(MeanField(space, HF(), math.inf), None, max_iterations)
+            mu, start = LocalRange(method.mu, hartree_fock.orbitals), start or hartree_fock.orbitals
+        solution = solve_scf(MeanField(space, method, mu), start, max_iterations)
+        warnings = box_warnings(atom, solution.orbitals)
+        if request is None or request.splines or request.order != AutoBasis.order:
+            warnings += orbital_warnings(space)
+    return GroundState(
+        atom=atom,
+        method=method,
+        basis=basis,
+        total_energy=solution.energy,
+        orbitals=solution.orbitals,
+        iterations=solution.iterations,
+        backend=space.backend.name,
+        timings=timings,
+        warnings=tuple(warnings),
+        _mu=mu,
+        _request=request,
+    )
+
+
+def discretise(atom: Atom, method: Method, basis: Basis, backend: Backend) -> Discretisation:
+    """The atom in this basis, unless the basis cannot hold it or the integrals cannot fit."""
+    needed = max(s.n - s.l for s in atom.subshells) + 4
+    if basis.splines < needed:
+        raise InputError(f"{basis.splines} splines are too few for {atom}: use 50 or more.")
+    multipoles = 2 * max(s.l for s in atom.subshells) + 1
+    count = 1 if isinstance(method, LDA) else multipoles * (1 if isinstance(method, HF) else 2)
+    require_memory(
+        integral_bytes(basis.splines, basis.order, count),
+        f"The integrals over {basis}",
+        "Use fewer splines or a lower order.",
+        backend.free_memory(),
+    )
+    return Discretisation(atom, basis, backend)

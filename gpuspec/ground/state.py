@@ -1,0 +1,45 @@
+"""The ground state as a result."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gpuspec.ground.atoms import Atom
+from gpuspec.ground.default_basis import AutoBasis
+from gpuspec.ground.methods import Method
+from gpuspec.ground.orbitals import Orbital
+from gpuspec.radial.basis import Basis
+from gpuspec.radial.cells import Range
+
+
+@dataclass(frozen=True, eq=False)
+class GroundState:
+    """A converged ground state. Energies are in Ha and timings in seconds."""
+
+    atom: Atom
+    method: Method
+    basis: Basis
+    total_energy: float
+    orbitals: tuple[Orbital, ...] = field(repr=False)
+    iterations: int = field(repr=False)
+    backend: str
+    timings: dict[str, float] = field(repr=False)
+    warnings: tuple[str, ...] = field(repr=False)
+    _mu: Range = field(repr=False)
+    _request: AutoBasis | None = field(repr=False)
+    """What was asked for, where the basis was left to us."""
+
+    @property
+    def thresholds(self) -> dict[str, float]:
+        """The ionization energy of each orbital, by label."""
+        return {o.label: -o.energy for o in self.orbitals}
+
+    @property
+    def _edge_mu(self) -> float:
+        return float(self._mu(np.array([self.basis.rmax]))[0]) if callable(self._mu) else self._mu
+
+    @property
+    def _edge_charge(self) -> float:
+        """The charge that an excited electron sees at rmax: the ion's, and some of its hole's."""
+        return self.atom.charge + math.erf(self._edge_mu * self.basis.rmax)

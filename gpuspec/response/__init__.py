@@ -1,0 +1,1 @@
+"""Linear response: channels, coupling matrices, Sternheimer solvers and observables."""

@@ -1,0 +1,54 @@
+"""The boundary conditions u'(rmax) = b u(rmax) (Schwinn Appendix A)."""
+
+import math
+
+import numpy as np
+
+from gpuspec import units
+from gpuspec.backend.arrays import Array
+from gpuspec.backend.interface import Backend
+from gpuspec.backend.problems import ON_THRESHOLD, Exterior
+from gpuspec.ground.state import GroundState
+
+BOUNDARIES = ("exact", "coulomb", "approximate-coulomb", "plane-wave", "hard-wall")
+
+
+def log_derivatives(backend: Backend, boundary: str, exterior: Exterior, omega: Array) -> Array:
+    """b as [channel, frequency]; no rows for a hard wall.
+
+    "exact" matches outgoing Coulomb waves and, in closed channels, decaying ones. The paper's three
+    choices (Eqs. A9, A14 and A15) all set b = 0 in closed channels.
+    """
+    xp = backend.xp
+    if boundary == "hard-wall":
+        return xp.zeros((0, omega.size), dtype=complex)
+    if boundary == "exact":
+        return backend.log_derivatives(exterior, omega)
+    thresholds = exterior.thresholds[:, None]
+    energy = omega - thresholds
+    if boundary == "coulomb":
+        b = backend.log_derivatives(exterior, omega)
+    else:
+        k = xp.sqrt(2 * energy + 1e-40j)
+        b = 1j * k if boundary == "plane-wave" else 1j * (k + exterior.charge / exterior.radius / k)
+    return xp.where(energy.real >= -ON_THRESHOLD * thresholds, b, 0j)
+
+
+def tail_warnings(state: GroundState, energies: Array) -> list[str]:
+    """For small μ the potential -erf(μr)/r is not yet a Coulomb tail at rmax.
+
+    The kink V' of treating it as one reflects a wave of local momentum k, which changes the cross
+    section by about V'/(2k³).
+    """
+    mu, radius = state._edge_mu, state.basis.rmax
+    if not 0 < mu * radius < 6:
+        return []
+    kink = 2 * mu / math.sqrt(math.pi) * math.exp(-((mu * radius) ** 2)) / radius
+    window = (kink / 0.004) ** (2 / 3) / 2 - state._edge_charge / radius
+    edges = state.thresholds.values()
+    if not any(np.any((energies > edge) & (energies < edge + window)) for edge in edges):
+        return []
+    return [
+        f"The {radius:g} bohr box is short for so small a mu: up to {window / units.eV:.2g} eV above "
+        f"each threshold, errors may pass 0.2%. An rmax of {2.1 / mu:.3g} removes them."
+    ]

@@ -1,0 +1,104 @@
+"""The dipole polarizability at complex frequencies, and dispersion coefficients."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuspec import checks
+from gpuspec.backend.arrays import Array, Complexes, Floats
+from gpuspec.backend.select import get_backend
+from gpuspec.ground.default_basis import AutoBasis
+from gpuspec.ground.methods import Method
+from gpuspec.ground.state import GroundState
+from gpuspec.radial.basis import Basis
+from gpuspec.response.boundary import BOUNDARIES, tail_warnings
+from gpuspec.response.frequencies import MAX_ENERGY, as_frequencies
+from gpuspec.response.preparation import prepare
+from gpuspec.response.result import ResponseResult, provenance
+from gpuspec.response.solvers import SOLVERS, matrix_copies
+from gpuspec.response.sternheimer import Sternheimer
+
+# α(iξ) is analytic within π/2 of the real ln ξ axis, so the trapezoid rule in ln ξ converges like
+# exp(-π²/step). A further sinh thins out the nodes in the tails. All atoms share the nodes.
+_STEP = 0.1
+_T = _STEP * np.arange(-40, 27)
+_XI = np.exp(2 * np.sinh(_T * 0.75) + _T * 0.75)
+_WEIGHTS = _STEP * 0.75 * (2 * np.cosh(_T * 0.75) + 1) * _XI
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Polarizability(ResponseResult):
+    """Dipole polarizabilities, in atomic units."""
+
+    static: float
+    frequencies: Complexes = field(repr=False)
+    """[frequency] those asked for, with the broadening as their imaginary part."""
+    values: Complexes = field(repr=False)
+    """[frequency] α there."""
+    _imaginary: Floats = field(repr=False)
+
+    @property
+    def _imaginary_axis(self) -> tuple[Array, Floats]:
+        return 1j * _XI, self._imaginary
+
+    @property
+    def c6(self) -> float:
+        """The dispersion coefficient of two such atoms, in Ha bohr⁶."""
+        return self.c6_with(self)
+
+    def c6_with(self, other: "Polarizability") -> float:
+        """C6 = (3/π) ∫ α(iξ) α'(iξ) dξ, with another atom."""
+        return 3 / math.pi * float(np.sum(_WEIGHTS * self._imaginary * other._imaginary))
+
+
+def _alpha(problem: Sternheimer, frequencies: Array) -> Complexes:
+    values = np.empty(frequencies.size, complex)
+
+    def keep(chunk: slice, omega: Array, solution: Array, beta: Array) -> None:
+        values[chunk] = problem.backend.to_host(solution[-1])
+
+    problem.scan(frequencies, 0.0, keep)
+    return values
+
+
+def polarizability(
+    system: GroundState | str,
+    frequencies: ArrayLike = (),
+    *,
+    method: Method | None = None,
+    basis: Basis | AutoBasis | None = None,
+    broadening: float = 0.0,
+    boundary: str = "exact",
+    solver: str = "auto",
+    backend: str = "auto",
+    threads: int | None = None,
+) -> Polarizability:
+    """The static polarizability, C6, and α(ω + i broadening) at any `frequencies` in Ha.
+
+    Frequencies may be real, imaginary (`1j * xi`) or complex, with neither part negative. The other
+    arguments are those of `photoionization`.
+    """
+    omega = as_frequencies(frequencies, "frequencies", allow_complex=True)
+    broadening = checks.number("broadening", broadening, 0, MAX_ENERGY)
+    omega = omega + 1j * broadening if broadening else omega
+    boundary = checks.choice("boundary", boundary, BOUNDARIES)
+    solver = checks.choice("solver", solver, SOLVERS).replace("auto", "banded")
+    device, highest = get_backend(backend, threads), float(omega.real.max(initial=0))
+    reference = prepare(system, method, basis, device, highest, matrix_copies(solver, device))
+    problem = Sternheimer(reference, solver, boundary)
+    imaginary = _alpha(problem, 1j * np.r_[0, _XI]).real
+    return Polarizability(
+        static=float(imaginary[0]),
+        frequencies=omega.astype(complex, copy=False),
+        values=_alpha(problem, omega),
+        _imaginary=imaginary[1:],
+        **provenance(
+            reference,
+            *tail_warnings(reference.state, omega.real),
+            solver=solver,
+            boundary=boundary,
+            broadening_Ha=broadening,
+        ),
+    )

@@ -1,0 +1,91 @@
+"""From what the user asked for to a ground state that can answer it."""
+
+import math
+from dataclasses import dataclass
+
+from gpuspec.backend.interface import Backend
+from gpuspec.backend.memory import require_memory
+from gpuspec.errors import InputError
+from gpuspec.ground.adequacy import continuum_warnings, resolves
+from gpuspec.ground.atoms import Atom, make_atom
+from gpuspec.ground.default_basis import AutoBasis, build_basis
+from gpuspec.ground.mean_field import Discretisation, MeanField
+from gpuspec.ground.methods import Method, as_method
+from gpuspec.ground.solve import as_request, discretise, require_spherical, solve, solve_in
+from gpuspec.ground.state import GroundState
+from gpuspec.radial.basis import Basis
+from gpuspec.radial.interaction import integral_bytes
+from gpuspec.response.channels import channel_count
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """A ground state in a basis that suits the request, with its mean field."""
+
+    state: GroundState
+    field: MeanField
+    thresholds: dict[str, float]
+    """Those of the state that the user was given or could have asked for. Refining the basis moves
+    them in the last digits, and an energy exactly on a threshold has to stay on it."""
+    timings: dict[str, float]
+    warnings: tuple[str, ...]
+
+
+def unknowns(atom: Atom, basis: Basis, rank: int = 1) -> int:
+    """An upper bound on the size of the response problem."""
+    return 2 * channel_count(atom.subshells, rank) * basis.splines
+
+
+def require_room(
+    atom: Atom, basis: Basis, backend: Backend, rank: int = 1, copies: int = 4
+) -> None:
+    """Refuse a problem whose `copies` dense matrices, and integrals, cannot be held."""
+    size = unknowns(atom, basis, rank)
+    multipoles = 2 * max(s.l for s in atom.subshells) + rank + 3
+    require_memory(
+        8.0 * copies * size**2 + integral_bytes(basis.splines, basis.order, multipoles),
+        f"The response of {atom} in {basis} ({size:,} unknowns)",
+        "Lower the highest energy, or use fewer splines in a smaller box.",
+        backend.free_memory(),
+    )
+
+
+def prepare(
+    system: GroundState | str,
+    method: Method | None,
+    basis: Basis | AutoBasis | None,
+    backend: Backend,
+    highest: float,
+    copies: int = 4,
+) -> Reference:
+    """The reference for photon energies up to `highest`."""
+    if isinstance(system, GroundState):
+        if method is not None or basis is not None:
+            raise InputError("A ground state has its own method and basis. Leave those two out.")
+        state = system
+        require_spherical(state.atom, "Linear response")
+    else:
+        atom, request = make_atom(system), as_request(basis)
+        require_spherical(atom, "Linear response")
+        if isinstance(request, Basis):
+            require_room(atom, request, backend, copies=copies)
+        elif request.splines:
+            require_room(atom, build_basis(request, atom, 25.0), backend, copies=copies)
+        state = solve(atom, as_method(method), request, backend)
+
+    thresholds, timings = state.thresholds, dict(state.timings)
+    momentum = math.sqrt(2 * max(highest - min(thresholds.values()), 0))
+    chosen, automatic = state.basis, state._request
+    if automatic is not None and not resolves(chosen, momentum, 1.6):
+        chosen = build_basis(automatic, state.atom, chosen.rmax, momentum)
+    require_room(state.atom, chosen, backend, copies=copies)
+    if chosen == state.basis:
+        space = Discretisation(state.atom, chosen, backend)
+    else:
+        space = discretise(state.atom, state.method, chosen, backend)
+        state = solve_in(space, state.method, automatic)
+        timings["ground state"] += state.timings["ground state"]
+    warnings = (*state.warnings, *continuum_warnings(chosen, momentum))
+    return Reference(
+        state, MeanField(space, state.method, state._mu), thresholds, timings, warnings
+    )

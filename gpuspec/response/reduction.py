@@ -1,0 +1,88 @@
+"""Reduction of the response problem to a band, by blocked Householder reflections."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from gpuspec import progress
+from gpuspec.backend.arrays import Array
+from gpuspec.backend.problems import Pencil
+
+PANEL = 96
+"""Columns reduced between two updates of the trailing matrix."""
+
+
+def _reflector(xp: Any, columns: Array) -> tuple[Array, Array, Array]:
+    """V, T and R with columns = (1 - V T Vᵀ) R."""
+    packed, tau = xp.linalg.qr(columns, mode="raw")
+    count = tau.size
+    v = xp.tril(packed.T[:, :count], -1) + xp.eye(len(columns), count)
+    t = xp.linalg.solve(xp.eye(count) + tau[:, None] * xp.triu(v.T @ v, 1), xp.diag(tau))
+    return v, t, xp.triu(packed.T[:count])
+
+
+def _block_columns(xp: Any, matrix: Array, m: int) -> Iterator[tuple[Array, Array]]:
+    """The diagonal block and the triangle below it, for each m columns. Overwrites `matrix`.
+
+    Its first m columns are the start block. Their triangle R is yielded too, and the next block of
+    unknowns is then changed from y to Rᵀy, which are the border's own amplitudes.
+    """
+    change, width = None, m * max(1, PANEL // m)
+    first = True
+    while len(matrix):
+        n = len(matrix)
+        left, right = xp.zeros((n, 2 * width)), xp.zeros((n, 2 * width))
+        for start in range(0, min(width, n), m):
+            end, used = min(start + m, n), slice(0, 2 * start)
+            columns = matrix[start:, start:end] - left[start:, used] @ right[start:end, used].T
+            if change is not None:
+                columns = columns @ change.T
+                columns[:m] = change @ columns[:m]
+            if end == n:
+                yield columns, columns[:0]
+                return
+            v, t, triangle = _reflector(xp, columns[m:])
+            yield columns[:m], triangle
+            change, first = xp.linalg.inv(triangle) if first else None, False
+            y = (matrix[end:, end:] @ v - left[end:, used] @ (right[end:, used].T @ v)) @ t
+            y -= v @ (0.5 * t.T @ (v.T @ y))
+            new = slice(2 * start, 2 * start + 2 * v.shape[1])
+            left[end:, new], right[end:, new] = xp.hstack([v, y]), xp.hstack([y, v])
+        matrix = matrix[width:, width:]
+        for row in range(0, n - width, 512):
+            matrix[row : row + 512] -= left[width + row : width + row + 512] @ right[width:].T
+
+
+def reduce_to_band(xp: Any, coupling: Array, upper: Array, lower: Array) -> tuple[Pencil, Array]:
+    """The pencil H - ωT that is congruent to 1 - ωK, with K = [[0, C], [Cᵀ, 0]].
+
+    Its last m unknowns, times the returned scales, are the solution's products with the m columns
+    of [upper; lower], in their order. The scales give H a unit diagonal.
+    """
+    half, m = upper.shape
+    rows = 2 * half
+    matrix = xp.zeros((m + rows, m + rows))
+    matrix[m:, :m] = xp.vstack([upper, lower])[:, ::-1]
+    matrix[m : m + half, m + half :], matrix[m + half :, m : m + half] = coupling, coupling.T
+    blocks = _block_columns(xp, matrix, m)
+    inverse = xp.linalg.inv(next(blocks)[1])
+    metric = inverse @ inverse.T
+    scales = 1 / xp.sqrt(xp.diagonal(metric))
+
+    strips = xp.zeros((-(-rows // m), 2 * m, m))
+    with progress.task("Reducing to a band", rows**3) as advance:
+        for index, (diagonal, triangle) in enumerate(blocks):
+            strips[index, : len(diagonal), : len(diagonal)] = (diagonal + diagonal.T) / 2
+            strips[index, m : m + len(triangle), : triangle.shape[1]] = triangle
+            advance((rows - index * m) ** 3 - max(rows - index * m - m, 0) ** 3)
+    strips[0] *= scales
+    strips[0, :m] *= scales[:, None]
+
+    # The kernels eliminate from the first row on, so the order is reversed: band[j, t] is the
+    # element t places left of the diagonal in row (rows - 1 - j).
+    row = xp.arange(rows + (rows - m) % 2)[::-1, None]
+    column = row - xp.arange(m + 2)
+    valid = (column >= 0) & (row - column <= m) & (row < rows)
+    column = xp.where(valid, column, 0)
+    band = strips[column // m, xp.where(valid, row - column // m * m, 0), column % m] * valid
+    metric = metric * scales * scales[:, None]
+    return Pencil(band, xp.ascontiguousarray(metric[::-1, ::-1])), scales[::-1]

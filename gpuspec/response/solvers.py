@@ -1,0 +1,142 @@
+"""Three solvers of (M - ωΔ - E β Eᵀ) z = d, with M = [[A, B], [B, A]] and Δ = diag(1, -1).
+
+Each takes frequencies and β = b/2 as [channel, frequency], and returns [channel + 1, frequency]:
+the amplitudes Eᵀz at rmax, then the polarizability dᵀz.
+"""
+
+import math
+from functools import cached_property
+from typing import Protocol
+
+from gpuspec.backend.arrays import Array
+from gpuspec.backend.interface import Backend
+from gpuspec.response.factors import factorise, whitened
+from gpuspec.response.matrices import ResponseMatrices
+from gpuspec.response.reduction import reduce_to_band
+
+
+class Solver(Protocol):
+    item_bytes: int
+    """Working memory per frequency."""
+
+    def __init__(self, matrices: ResponseMatrices, border: Array) -> None: ...
+    def solve(self, omega: Array, beta: Array) -> Array: ...
+
+
+class BandedSolver:
+    """Reduces the problem to a band once; each frequency then costs unknowns times channels²."""
+
+    GROWTH_LIMIT = 1e6
+    """Frequencies are redone with pivoting if multiplier times sensitivity exceeds this."""
+
+    def __init__(self, matrices: ResponseMatrices, border: Array) -> None:
+        self.backend = matrices.backend
+        factors = factorise(matrices)
+        coupling, halves = factors.coupling, whitened(matrices, factors, border)
+        del factors
+        self.pencil, self.scales = reduce_to_band(self.backend.xp, coupling, *halves)
+        self.item_bytes = 128 * (len(self.scales) + 1)
+
+    @cached_property
+    def _rows(self) -> tuple[Array, Array, Array]:
+        """H, T and the right-hand side, as the pivoting solver takes them."""
+        xp, band, metric = self.backend.xp, self.pencil.band, self.pencil.metric
+        n, m = len(band), len(metric)
+        h, t, rhs = xp.zeros((n, 2 * m + 1)), xp.zeros((n, 2 * m + 1)), xp.zeros(n)
+        for offset in range(m + 1):
+            t[:, m + offset], t[offset:, m - offset] = band[:, offset], band[: n - offset, offset]
+        h[:, m], rhs[-1] = 1.0, 1.0
+        for i in range(m):
+            h[n - m + i, m - i : 2 * m - i] = metric[i]
+        return h, t, rhs
+
+    def solve(self, omega: Array, beta: Array) -> Array:
+        xp, scales = self.backend.xp, self.scales[:, None]
+        shift = xp.zeros((len(scales), omega.size), dtype=complex)
+        xp.multiply(beta, scales[:-1] ** 2, out=shift[:-1])
+        solution, growth = self.backend.eliminate(self.pencil, omega, shift)
+        # Near a line of strength f <= 1, rounding is magnified by |ω²α|/f.
+        sensitivity = 1 + xp.abs(solution[-1] * (omega * scales[-1]) ** 2)
+        doubtful = xp.flatnonzero(~(growth * sensitivity < self.GROWTH_LIMIT))
+        batch = max(8, (1 << 26) // (16 * len(self.pencil.band)))
+        for start in range(0, doubtful.size, batch):
+            again, (h, t, rhs) = doubtful[start : start + batch], self._rows
+            redone = self.backend.banded_solve(h, t, omega[again], rhs, shift[:, again])
+            solution[:, again] = redone[-len(scales) :]
+        solution *= scales * scales[-1]
+        return solution
+
+
+class PoleSolver:
+    """Diagonalises once; each frequency sums the border's Green matrix over the box's poles."""
+
+    def __init__(self, matrices: ResponseMatrices, border: Array) -> None:
+        xp = self.xp = matrices.backend.xp
+        factors = factorise(matrices)
+        upper, lower = whitened(matrices, factors, border)
+        u, inverse_poles, vt = xp.linalg.svd(factors.coupling)
+        upper, lower = u.T @ upper, vt @ lower
+        self.inverse_poles = xp.concatenate([inverse_poles, -inverse_poles])
+        self.residues = xp.vstack([upper + lower, upper - lower]) / math.sqrt(2)
+        products = self.residues[:, :, None] * self.residues[:, None]
+        self.products = products.reshape(len(products), -1)
+        self.item_bytes = 48 * len(products) + 96 * products[0].size
+
+    def solve(self, omega: Array, beta: Array) -> Array:
+        xp, count, m = self.xp, omega.size, self.residues.shape[1]
+        gaps = 1 - omega[:, None] * self.inverse_poles
+        # The nearest pole stays an unknown of its own, so that sitting on it does no harm.
+        nearest = xp.arange(count), xp.argmin(xp.abs(gaps), axis=1)
+        gap, residue = gaps[nearest], self.residues[nearest[1]]
+        gaps[nearest] = 1.0
+        weights = 1 / gaps
+        weights[nearest] = 0.0
+        green = xp.ascontiguousarray(weights.real) @ self.products
+        if weights.dtype.kind == "c":
+            green = green + 1j * (xp.ascontiguousarray(weights.imag) @ self.products)
+        green = xp.concatenate([green.reshape(count, m, m), residue[:, None]], axis=1)
+        system = xp.zeros((count, m + 1, m + 1), dtype=complex)
+        system[:, :m, :m] = xp.eye(m)
+        system[:, :, : m - 1] -= green[:, :, :-1] * beta.T[:, None]
+        system[:, :m, m], system[:, m, m] = -residue, gap
+        return xp.linalg.solve(system, green[:, :, -1:] + 0j)[:, :m, 0].T
+
+
+class DenseSolver:
+    """One complex LU factorisation per frequency: the paper's method, and the reference."""
+
+    def __init__(self, matrices: ResponseMatrices, border: Array) -> None:
+        xp = self.xp = matrices.backend.xp
+        a, b = (matrices.plus + matrices.minus) / 2, (matrices.plus - matrices.minus) / 2
+        self.matrix = xp.vstack([xp.hstack([a, b]), xp.hstack([b, a])])
+        self.signs = xp.concatenate([xp.ones(len(a)), -xp.ones(len(a))])
+        self.border = border.reshape(len(self.matrix), -1) + 0j
+        self.item_bytes = 48 * self.matrix.size
+
+    def system(self, omega: Array, beta: Array) -> Array:
+        """The matrix at one frequency."""
+        edges, diagonal = self.border[:, :-1], self.xp.arange(len(self.matrix))
+        system = (edges * -beta) @ edges.T
+        system += self.matrix
+        system[diagonal, diagonal] -= omega * self.signs
+        return system
+
+    def solve(self, omega: Array, beta: Array) -> Array:
+        xp = self.xp
+        systems = (self.system(omega[j], beta[:, j]) for j in range(omega.size))
+        return self.border.T @ xp.stack(
+            [xp.linalg.solve(s, self.border[:, -1]) for s in systems], 1
+        )
+
+
+SOLVERS: dict[str, type[Solver]] = {
+    "auto": BandedSolver,
+    "banded": BandedSolver,
+    "poles": PoleSolver,
+    "dense": DenseSolver,
+}
+
+
+def matrix_copies(solver: str, backend: Backend) -> int:
+    """A bound on a solver's peak memory, in real matrices of the problem's size."""
+    return {"banded": 3, "poles": 4, "dense": 2 + 4 * backend.threads}[solver]

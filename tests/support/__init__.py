@@ -1,0 +1,1 @@
+"""Reference implementations and data that several tests share."""
