@@ -14,3 +14,10 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def cpu():
     return get_backend("cpu")
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty working directory."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

@@ -47,7 +47,7 @@ class Backend(ABC):
 
     @abstractmethod
     def radial_integrals(self, plan: CellPlan, multipole: Multipole) -> Array:
-        """R[d, a, e, b] = ∫∫ B_a B_(a+d)(r) w^k(r, r') B_b B_(b+e)(r'); zero past the last spline."""
+        """R[d, a, e, b] = ∫∫ B_a B_(a+d)(r) w^k(r, r') B_b B_(b+e)(r'); 0 past the last spline."""
 
     @abstractmethod
     def direct(self, packed: Array, pairs: Array) -> Array:

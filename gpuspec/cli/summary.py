@@ -41,7 +41,9 @@ def _facts(content: Record) -> Table:
     grid.add_column(style="cyan", no_wrap=True)
     facts = sorted(content.facts.items(), key=lambda item: item[0] == "timings_s")
     for key, value in facts:
-        if key not in _QUIET and value not in (None, False, [], (), {}):
+        if key not in _QUIET and value not in (None, [], (), {}) and value is not False:
+            if key.startswith("broadening") and not value:
+                continue
             name, unit = _name_and_unit(key)
             grid.add_row(f"{name} ({unit})" if unit else name, _shown(value, unit))
     return grid

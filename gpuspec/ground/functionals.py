@@ -97,7 +97,7 @@ def _short_range_correlation(full: Jet, rs: Jet, up: Jet, down: Jet, mu: Array) 
         return 2 ** (5 / 3) / (20 * _ALPHA**2) * share * share * fit
 
     both, curvature, inverse = up * down, parallel(up) + parallel(down), 1 / rs
-    c2 = -3 / 8 * both * (on_top - 0.5)
+    c2 = -3 / 8 * both * (on_top - both / 2)
     c3 = both * on_top / -math.sqrt(2 * math.pi)
     c4 = curvature + both * polynomial(inverse, 0.676, -0.388) * exp(-0.547 * rs)
     c4 = -9 / 64 * (c4 - (up ** (8 / 3) + down ** (8 / 3)) * inverse * inverse / (10 * _ALPHA**2))

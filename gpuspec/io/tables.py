@@ -59,7 +59,9 @@ def _cells(line: str, separator: str | None) -> tuple[str, ...]:
 
 def read_rows(path: PathLike) -> tuple[list[Row], list[str]]:
     """The rows that hold something, and the comment lines above the first of them."""
-    numbered, comments, declared = [], [], None
+    numbered: list[tuple[int, str]] = []
+    comments: list[str] = []
+    declared = None
     for number, line in enumerate(plain(read_text(path)).split("\n"), 1):
         if re.match(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|%|!|//)', line):
             comments += [] if numbered else [line.strip().lstrip('"#%!/ ')]

@@ -26,7 +26,7 @@ def cross_section_scale(axes: Axes, total: Floats) -> None:
 def spectrum(canvas: Figure, result: Spectrum) -> None:
     axes = canvas.subplots()
     x, total = result.energies / eV, result.cross_section / Mb
-    curve(axes, x, total, color="black", linewidth=1.7, label="total")
+    curve(axes, x, total, color="black", linestyle="-", linewidth=1.7, label="total")
     shells = {shell: values for shell, values in result.partial.items() if values.any()}
     for shell, values in reversed(shells.items()) if len(shells) > 1 else ():
         curve(axes, x, np.where(values > 0, values / Mb, np.nan), linewidth=0.9, label=shell)
@@ -41,9 +41,9 @@ def spectrum(canvas: Figure, result: Spectrum) -> None:
 def polarizability(canvas: Figure, result: Polarizability) -> None:
     """At the frequencies asked for or, if there were none, along the imaginary axis."""
     axes = canvas.subplots()
-    omega, alpha = result.frequencies, result.values
-    if not omega.size:
-        omega, alpha = result._imaginary_axis
+    given = result.frequencies.size > 0
+    omega, alpha = (result.frequencies, result.values) if given else result._imaginary_axis
+    if not given:
         axes.set(xscale="log", xlim=(0.1, 1000))
     axes.set(ylabel="Polarizability (a.u.)", title=title(result.state))
     if not omega.real.any():

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from matplotlib import cycler
+from cycler import cycler
 from matplotlib.axes import Axes
 
 from gpuspec.backend.arrays import Array
@@ -43,7 +43,7 @@ def curve(axes: Axes, x: Array, y: Array, **style: Any) -> Any:
         bins = np.pad(order, (0, -order.size % 20_000), mode="edge").reshape(20_000, -1)
         values, rows = np.nan_to_num(y[bins]), np.arange(20_000)[:, None]
         order = bins[rows, np.sort(np.c_[values.argmin(1), values.argmax(1)])].ravel()
-    marker = {"marker": "o", "markersize": 3.5} if order.size < 40 else {}
+    marker: dict[str, Any] = {"marker": "o", "markersize": 3.5} if order.size < 40 else {}
     return axes.plot(x[order], y[order], **marker | style)[0]
 
 

@@ -49,6 +49,6 @@ def tail_warnings(state: GroundState, energies: Array) -> list[str]:
     if not any(np.any((energies > edge) & (energies < edge + window)) for edge in edges):
         return []
     return [
-        f"The {radius:g} bohr box is short for so small a mu: up to {window / units.eV:.2g} eV above "
-        f"each threshold, errors may pass 0.2%. An rmax of {2.1 / mu:.3g} removes them."
+        f"The {radius:g} bohr box is short for so small a mu: up to {window / units.eV:.2g} eV "
+        f"above each threshold, errors may pass 0.2%. An rmax of {2.1 / mu:.3g} removes them."
     ]

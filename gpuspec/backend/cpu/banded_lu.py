@@ -101,8 +101,8 @@ def banded_solve(h: Floats, s: Floats, z: Array, rhs: Array, shift: Array | None
     shift = np.empty((0, count)) if shift is None else shift
     out = np.empty((n, z.size), np.complex128)
     _solve(
-        np.require(h, np.float64, "CW"),
-        np.require(s, np.float64, "CW"),
+        np.require(h, np.float64, ["C", "W"]),
+        np.require(s, np.float64, ["C", "W"]),
         z,
         rhs.reshape(n, 1) if rhs.ndim == 1 else padded(rhs),
         padded(shift.astype(np.complex128)),

@@ -49,7 +49,7 @@ def padded(array: Array) -> Array:
     missing = -array.shape[-1] % WIDTH
     if missing:
         return np.concatenate([array, *[array[..., -1:]] * missing], axis=-1).copy()
-    return np.require(array, requirements="CW")
+    return np.require(array, requirements=["C", "W"])
 
 
 class _CompileNotice(event.Listener):

@@ -1,0 +1,1 @@
+"""Benchmarks. Every published timing comes from `python -m bench`."""

@@ -1,0 +1,45 @@
+"""100,000 frequencies, boundary values and cross sections included, against a dense solve."""
+
+from functools import partial
+
+import numpy as np
+
+from bench.jobs import JOBS, dense_solve_time, problem
+from bench.timing import best, report
+from gpuspec.backend.threads import blas_threads
+from gpuspec.response.photoionization import cross_sections
+from gpuspec.response.solvers import BandedSolver
+
+COUNT = 100_000
+TARGETS = {"Be": 500, "Ar": 5_000, "Xe": 8_000}
+
+
+def _kernel_rate(solver: BandedSolver, omega: np.ndarray) -> float:
+    """GFLOP/s of the elimination, counting only the multiply-adds that the algorithm needs."""
+    backend, rows, m = solver.backend, len(solver.pencil.band), len(solver.scales)
+    flops = (rows - m) * (m * (m + 1) + 3 * m + 3) + 8 * (m**3 / 6 + m * m)
+    omega, shift = backend.xp.asarray(omega), backend.xp.full((m, omega.size), 0.5j)
+    seconds = best(lambda: backend.to_host(backend.eliminate(solver.pencil, omega, shift)[1]))
+    return flops * omega.size / seconds / 1e9
+
+
+def run(backend: str) -> None:
+    a = np.random.default_rng(0).normal(size=(1500, 1500))
+    with blas_threads(1):
+        dgemm = 2 * len(a) ** 3 / best(lambda: a @ a.T.copy()) / 1e9
+    report("DGEMM on one thread, GFLOP/s", dgemm)
+    problem("Be", backend, 1)
+    for atom, target in TARGETS.items():
+        energies, dense = np.linspace(*JOBS[atom][2:], COUNT), dense_solve_time(atom)
+        setup = best(partial(problem, atom, backend, None), least=2)
+        one, two = (problem(atom, backend, threads) for threads in (1, 2))
+        single, double = (best(partial(cross_sections, p, energies), least=2) for p in (one, two))
+        assert isinstance(one.solver, BandedSolver)
+        print(f"  {atom}: {one.unknowns} unknowns, half-bandwidth {len(one.solver.scales)}")
+        report("  dense solve, ms", 1e3 * dense)
+        report("  set-up, in dense solves", setup / dense)
+        report("  per frequency on one thread, µs", 1e6 * single / COUNT)
+        report("  dense solve / per frequency, one thread", dense * COUNT / single)
+        report("  dense solve / per frequency, two threads", dense * COUNT / double, target)
+        report("  two threads / one", single / double, 1.7 if backend == "cpu" else None)
+        report("  kernel, GFLOP/s", _kernel_rate(one.solver, energies[::16]))

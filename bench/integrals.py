@@ -1,0 +1,98 @@
+"""Four-index integrals against vectorised NumPy with the same quadrature, and their growth."""
+
+import math
+import tracemalloc
+from functools import partial
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+from scipy.special import erfc, ive
+
+import gpuspec as gs
+from bench.timing import at_best_thread_count, best, report
+from gpuspec.backend.arrays import Floats
+from gpuspec.backend.interface import Backend
+from gpuspec.backend.problems import CellPlan, Multipole
+from gpuspec.backend.select import get_backend
+from gpuspec.radial.cells import cell_plan, multipole
+
+
+def _short_range(k: int, mu: float, inner: Floats, outer: Floats) -> Floats:
+    """The closed form, and the Bessel series only where that cancels."""
+    big, small, q = mu * outer, mu * inner, inner / outer
+    z, near, far = 2 * big * small, np.exp(-((big - small) ** 2)), np.exp(-((big + small) ** 2))
+    minus, plus = erfc(big - small), erfc(big + small)
+    previous, f = ((near + sign * far) / (math.sqrt(math.pi) * z) for sign in (1, -1))
+    rest, tail = 0.0, (minus - plus) / (2 * small) - f
+    for j in range(k):
+        rest, previous, f = (rest + f) * q, f, previous - (2 * j + 1) / z * f
+        tail -= q ** (j + 1) * f
+    tail /= q**k
+    if k and (low := z < 0.05 * k * k).any():
+        j = np.arange(k + 1, k + 12)[:, None]
+        terms = q[low] ** (j - k) * ive(j + 0.5, z[low])
+        tail[low] = np.sqrt(2 / z[low]) * near[low] * terms.sum(axis=0)
+    return q**k * (minus + plus) / (2 * outer) + mu * (rest - tail)
+
+
+def _blocks(plan: CellPlan, k: int, reach: float) -> Floats:
+    """[block, m, n], where one inner rule covers a cell, as it does on the benchmark's knots."""
+    i, j = (plan.blocks if reach else plan.blocks[plan.blocks[:, 0] == plan.blocks[:, 1]]).T
+    edges, top, mu = plan.edges, len(plan.recurrence) - 1, plan.mu[0]
+    r, w = (a.reshape(edges.size - 1, -1)[i] for a in (plan.nodes, plan.weights))
+    left, right = edges[j, None], edges[j + 1, None]
+    start = np.clip(r - (reach / mu if reach else np.inf), left, right)
+    length = np.maximum(np.minimum(r, right) - start, 0)[..., None]
+    other = start[..., None] + length * plan.rule[0]
+    outer = np.broadcast_to(r[..., None], other.shape)
+    values = -_short_range(k, mu, other, outer) if reach else (other / outer) ** k / outer
+    x = 2 * (other - left[..., None]) / (right - left)[..., None] - 1
+    sums = ((values * length * plan.rule[1])[:, :, None] @ legvander(x, top))[:, :, 0]
+    x = 2 * (r - edges[i, None]) / np.diff(edges)[i, None] - 1
+    return (legvander(x, top) * w[..., None]).transpose(0, 2, 1) @ sums
+
+
+def with_numpy(plan: CellPlan, moments: Multipole) -> Floats:
+    cells, terms, order, _ = plan.products.shape
+    n, index, (i, j) = cells + order - 1, np.arange(cells), plan.blocks.T
+    blocks = _blocks(plan, moments.k, plan.reach)
+    if plan.reach:
+        blocks[i == j] += _blocks(plan, moments.k, 0.0)
+    products = plan.products[..., :order].reshape(cells, terms, -1)
+    local = (products[i].transpose(0, 2, 1) @ blocks @ products[j]).reshape(-1, *[order] * 4)
+    spread = np.zeros((2, cells, order, n))
+    for a in range(order):
+        spread[0, index, :, index + a] = moments.inner[:, :, a]
+        spread[1, index, :, index + a] = moments.outer[:, :, a]
+    ratios = np.triu((plan.edges[1:, None] / np.maximum(plan.edges[:-1], 1e-9)) ** moments.k, 1)
+    inner, outer = spread.reshape(2, cells, -1)
+    half = (outer.T @ (ratios.T @ inner)).reshape(order, n, order, n)
+    for a in range(order):
+        for b in range(order):
+            half[:, i + a, :, j + b] += local[:, :, a, :, b]
+    return half + half.transpose(2, 3, 0, 1)
+
+
+def _kernel(device: Backend, plan: CellPlan, moments: Multipole) -> None:
+    device.to_host(device.radial_integrals(plan, moments)[0, 0, 0])
+
+
+def run(backend: str) -> None:
+    device = get_backend(backend, 1)
+    for name, mu in ("Coulomb", math.inf), ("erf", 1.608):
+        times, peaks = [], []
+        for splines in 50, 500:
+            plan = cell_plan(gs.Basis.uniform(splines, rmax=25), mu, 7)
+            moments = multipole(plan, 2)
+            ours = device.to_host(device.radial_integrals(plan, moments))
+            assert abs(with_numpy(plan, moments) - ours)[:, 1:, :, 1:].max() < 1e-9 * ours.max()
+            times.append(best(partial(_kernel, device, plan, moments)))
+            baseline = at_best_thread_count(partial(with_numpy, plan, moments))
+            report(f"{name}, {splines} splines: kernel, ms", 1e3 * times[-1])
+            report("  NumPy / kernel", baseline / times[-1], 5)
+            tracemalloc.start()
+            _kernel(get_backend("cpu"), plan, moments)
+            peaks.append(tracemalloc.get_traced_memory()[1])
+            tracemalloc.stop()
+        report("  power of the time in the splines", math.log10(times[1] / times[0]), most=2)
+        report("  power of the memory", math.log10(peaks[1] / peaks[0]), most=2)
