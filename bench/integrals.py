@@ -29,8 +29,8 @@ def _short_range(k: int, mu: float, inner: Floats, outer: Floats) -> Floats:
         tail -= q ** (j + 1) * f
     tail /= q**k
     if k and (low := z < 0.05 * k * k).any():
-        j = np.arange(k + 1, k + 12)[:, None]
-        terms = q[low] ** (j - k) * ive(j + 0.5, z[low])
+        orders = np.arange(k + 1, k + 12)[:, None]
+        terms = q[low] ** (orders - k) * ive(orders + 0.5, z[low])
         tail[low] = np.sqrt(2 / z[low]) * near[low] * terms.sum(axis=0)
     return q**k * (minus + plus) / (2 * outer) + mu * (rest - tail)
 

@@ -67,7 +67,7 @@ def read_rows(path: PathLike) -> tuple[list[Row], list[str]]:
             comments += [] if numbered else [line.strip().lstrip('"#%!/ ')]
         elif match := re.fullmatch(r'"?sep=(.)"?', line.strip(" "), re.IGNORECASE):
             declared = match[1]
-        elif re.search(r'[^\s,;|"=+-]', line):
+        elif re.search(r'[^\s,;|"=+-]', line) and not line.startswith("```"):
             numbered.append((number, re.sub(r"\s+#\s.*", "", line)))
     lines = [line for _, line in numbered]
     separator = declared or _separator(lines)
@@ -172,6 +172,17 @@ def _headings(above: list[tuple[str, ...]], used: list[int], width: int) -> tupl
     return tuple(" ".join(row[column] for row in joined).strip() for column in used)
 
 
+def _is_damaged_data(row: Row, below: Row, has_heading: bool) -> bool:
+    """A mistyped first row of numbers must be an error; it may not pass for a heading."""
+    if re.fullmatch(r"[+-]?[\d.]+\S{0,3}", row.text.split(" ")[0]) or "#" in row.text[:1]:
+        return True
+    columns = [i for i, cell in enumerate(below.cells) if is_number(cell)]
+    if any(re.match(r"#[A-Z/0]+[!?]?$", row[i]) for i in columns):
+        return True
+    alike = len(row.cells) == len(below.cells) and any(is_number(row[i]) for i in columns)
+    return has_heading and (alike or bool(re.fullmatch(r"\S+ [+-]?\d+[.,]\d+", row.text)))
+
+
 def table_of(path: PathLike, rows: list[Row], comments: list[str]) -> Table:
     """Splits rows into titles, headings and data. The data starts where numbers prevail."""
 
@@ -189,14 +200,13 @@ def table_of(path: PathLike, rows: list[Row], comments: list[str]) -> Table:
     start = next(
         i for i, r in enumerate(rows) if pattern(r) == usual or (pattern(r) and all(pattern(r)))
     )
-    if start and re.fullmatch(
-        r"[+-]?[\d.]+\S{0,3}( ?[a-zA-Z]{1,3})?", rows[start - 1].text.split(" ")[0]
-    ):
-        start -= 1  # a mistyped first number is an error, not a heading
+    while start and _is_damaged_data(rows[start - 1], rows[start], start > 1):
+        start -= 1
     data = [
         row
         for row in rows[start:]
         if row.text and (not start or row.cells != rows[start - 1].cells)
+        if not re.match(r"(grand )?(total|sum|mean|average)\b", row.text, re.IGNORECASE)
     ]
     width = max(len(row.cells) for row in data)
     used = [column for column in range(width) if any(row[column] for row in data)]

@@ -74,12 +74,12 @@ def by_quadrature(basis, k, mu_of, top):
     return (pairs.T @ (kernel + kernel.T) @ pairs / 2).reshape(order, n, order, n)
 
 
-def relative_error(backend, basis, k, mu, expected):
+def relative_error(backend, basis, k, mu, expected, floor=0.0):
     """The worst error of any integral, as a fraction of the same Coulomb integral."""
     coulomb = Interaction(basis, backend).integrals(k)[:, 1:, :, 1:]
     error = (Interaction(basis, backend, mu).integrals(k) - expected)[:, 1:, :, 1:]
     assert not error[coulomb == 0].any()
-    return np.abs(error[coulomb != 0] / coulomb[coulomb != 0]).max()
+    return np.abs(error[coulomb != 0] / (coulomb[coulomb != 0] + floor)).max()
 
 
 @pytest.mark.parametrize("k", [0, 1, 2, 3, 4, 5, 6])
@@ -100,7 +100,8 @@ def test_local_range_integrals(cpu, k, order, scale):
         return scale * (0.6 + 1.4 * np.exp(-r))
 
     expected = by_quadrature(basis, k, mu, 2 * scale)
-    assert relative_error(cpu, basis, k, mu, expected) < 1e-9
+    floor = 1e-14 if k > 6 else 0.0  # at k = 14 some integrals are 1e-20 of the largest
+    assert relative_error(cpu, basis, k, mu, expected, floor) < 1e-9
 
 
 def test_reference_kernel_sums_to_the_interaction():
