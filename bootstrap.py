@@ -5,6 +5,7 @@
     python3 bootstrap.py test [pytest arguments]           the tests
 
 The first call makes a virtual environment in .venv (or GPUSPEC_VENV) and installs into it.
+GPUSPEC_EXTRAS adds extras, such as cuda12.
 """
 
 import hashlib
@@ -19,6 +20,8 @@ ROOT = Path(__file__).resolve().parent
 
 def environment(extras: str) -> Path:
     """The environment's Python, with the package and these extras installed."""
+    names = ",".join(filter(None, [extras, os.environ.get("GPUSPEC_EXTRAS")]))
+    extras = f"[{names}]" if names else ""
     folder = Path(os.environ.get("GPUSPEC_VENV", ROOT / ".venv"))
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     stamp = folder / f"gpuspec{extras}.installed"
@@ -40,7 +43,7 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("gpuspec needs Python 3.11 or newer.")
     if arguments[:1] == ["test"]:
-        command = [str(environment("[test]")), "-m", "pytest", *arguments[1:]]
+        command = [str(environment("test")), "-m", "pytest", *arguments[1:]]
         return subprocess.call(command, cwd=ROOT)
     return subprocess.call([str(environment("")), "-m", "gpuspec", *arguments])
 

@@ -36,7 +36,9 @@ def python(*arguments: str, **options: Any) -> str:
 
 def peak_bytes(code: str) -> int:
     """The peak resident memory of a new interpreter that runs `code`."""
-    probe = "\nimport re; print(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])"
+    probe = (
+        "\nimport re; print(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])"
+    )
     return 1024 * int(python("-c", code + probe).split()[-1])
 
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from gpuspec.backend.arrays import Array
@@ -17,6 +17,10 @@ class Backend(ABC):
     xp: Any
     threads: int
     """How many chunks are worked on at once."""
+
+    def active(self) -> AbstractContextManager["Backend"]:
+        """The block in which this backend's arrays are used."""
+        return nullcontext(self)
 
     def dense_work(self, size: int) -> AbstractContextManager[None]:
         """The setting for dense algebra on matrices of this size. Small ones lose from threads."""

@@ -100,7 +100,9 @@ atom = click.argument("atom")
 unit = click.option(
     "--unit", metavar="eV|Ha|Ry|cm-1|nm", help="Of the energies typed.  [default: eV]"
 )
-backend = click.option("--backend", default="auto", metavar="auto|cpu|cuda", show_default=True)
+backend = click.option(
+    "--backend", default="auto", metavar="auto|cpu|cuda", help="cuda:1 is the second GPU."
+)
 threads = click.option("--threads", type=int, help="CPU threads.  [default: all]")
 
 method = grouped(

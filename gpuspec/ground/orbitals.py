@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpuspec.backend.arrays import Floats
+from gpuspec.backend.arrays import Floats, from_user
 from gpuspec.errors import InputError
 from gpuspec.ground.atoms import Subshell
 from gpuspec.radial.basis import Basis
@@ -25,7 +25,7 @@ class Orbital(Subshell):
     coefficients: Floats = field(repr=False)
 
     def __call__(self, r: ArrayLike) -> Floats:
-        radii = np.asarray(r, dtype=float)
+        radii = from_user(r).astype(float)
         if not np.all(radii >= 0):
             raise InputError("Radii must be numbers of at least 0, in bohr.")
         inside = np.minimum(radii, self.basis.rmax).ravel()

@@ -46,7 +46,8 @@ def ground_state(
     Raises InputError, UnboundError or ConvergenceError, and warns of an inadequate basis.
     """
     checks.integer("max_iterations", max_iterations, 1)
-    state = solve(make_atom(atom), as_method(method), basis, get_backend(backend), max_iterations)
+    with get_backend(backend).active() as device:
+        state = solve(make_atom(atom), as_method(method), basis, device, max_iterations)
     warn(state.warnings)
     return state
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuspec.backend.arrays import Array
+from gpuspec.backend.arrays import Array, from_user
 from gpuspec.backend.memory import require_memory
 from gpuspec.errors import InputError
 
@@ -20,7 +20,7 @@ def require_result_room(count: int, bytes_each: int) -> None:
 def as_frequencies(values: Any, name: str = "energies", allow_complex: bool = False) -> Array:
     """A flat private copy of `values`, in Ha: real if it can be."""
     try:
-        array = np.atleast_1d(np.asarray(values))
+        array = np.atleast_1d(from_user(values))
     except (TypeError, ValueError):
         array = np.array([None])
     if array.dtype.kind not in "iufc" or array.ndim != 1 or np.ma.is_masked(values):

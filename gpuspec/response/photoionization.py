@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from gpuspec import checks, units
 from gpuspec.backend.arrays import Array, Complexes, Floats
-from gpuspec.backend.select import get_backend
 from gpuspec.errors import InputError
 from gpuspec.ground.default_basis import AutoBasis
 from gpuspec.ground.methods import Method
@@ -17,7 +16,7 @@ from gpuspec.ground.state import GroundState
 from gpuspec.radial.basis import Basis
 from gpuspec.response.boundary import BOUNDARIES, tail_warnings
 from gpuspec.response.frequencies import MAX_ENERGY, as_frequencies, require_result_room
-from gpuspec.response.preparation import prepare
+from gpuspec.response.preparation import backend_for, prepare
 from gpuspec.response.result import ResponseResult, provenance
 from gpuspec.response.solvers import SOLVERS, matrix_copies
 from gpuspec.response.sternheimer import Sternheimer
@@ -62,11 +61,12 @@ def photoionization(
     if boundary == "hard-wall" and not broadening:
         raise InputError("A hard wall has no continuum. Add a broadening, or use another boundary.")
     highest = float(energies.max(initial=0))
-    device = get_backend(backend, threads)
-    reference = prepare(system, method, basis, device, highest, matrix_copies(solver, device))
-    require_result_room(energies.size, 24 + 8 * len(reference.thresholds))
+    with backend_for(system, basis, backend, threads, energies.size, highest) as device:
+        reference = prepare(system, method, basis, device, highest, matrix_copies(solver, device))
+        require_result_room(energies.size, 24 + 8 * len(reference.thresholds))
+        arrays = cross_sections(Sternheimer(reference, solver, boundary), energies, broadening)
     return Spectrum(
-        **cross_sections(Sternheimer(reference, solver, boundary), energies, broadening),
+        **arrays,
         **provenance(
             reference,
             *tail_warnings(reference.state, energies),

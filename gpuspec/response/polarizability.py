@@ -8,14 +8,13 @@ from numpy.typing import ArrayLike
 
 from gpuspec import checks
 from gpuspec.backend.arrays import Array, Complexes, Floats
-from gpuspec.backend.select import get_backend
 from gpuspec.ground.default_basis import AutoBasis
 from gpuspec.ground.methods import Method
 from gpuspec.ground.state import GroundState
 from gpuspec.radial.basis import Basis
 from gpuspec.response.boundary import BOUNDARIES, tail_warnings
 from gpuspec.response.frequencies import MAX_ENERGY, as_frequencies
-from gpuspec.response.preparation import prepare
+from gpuspec.response.preparation import backend_for, prepare
 from gpuspec.response.result import ResponseResult, provenance
 from gpuspec.response.solvers import SOLVERS, matrix_copies
 from gpuspec.response.sternheimer import Sternheimer
@@ -85,14 +84,15 @@ def polarizability(
     omega = omega + 1j * broadening if broadening else omega
     boundary = checks.choice("boundary", boundary, BOUNDARIES)
     solver = checks.choice("solver", solver, SOLVERS).replace("auto", "banded")
-    device, highest = get_backend(backend, threads), float(omega.real.max(initial=0))
-    reference = prepare(system, method, basis, device, highest, matrix_copies(solver, device))
-    problem = Sternheimer(reference, solver, boundary)
-    imaginary = _alpha(problem, 1j * np.r_[0, _XI]).real
+    highest = float(omega.real.max(initial=0))
+    with backend_for(system, basis, backend, threads, omega.size, highest) as device:
+        reference = prepare(system, method, basis, device, highest, matrix_copies(solver, device))
+        problem = Sternheimer(reference, solver, boundary)
+        imaginary, values = _alpha(problem, 1j * np.r_[0, _XI]).real, _alpha(problem, omega)
     return Polarizability(
         static=float(imaginary[0]),
         frequencies=omega.astype(complex, copy=False),
-        values=_alpha(problem, omega),
+        values=values,
         _imaginary=imaginary[1:],
         **provenance(
             reference,

@@ -1,10 +1,12 @@
 """From what the user asked for to a ground state that can answer it."""
 
 import math
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.memory import require_memory
+from gpuspec.backend.select import get_backend
 from gpuspec.errors import InputError
 from gpuspec.ground.adequacy import continuum_warnings, resolves
 from gpuspec.ground.atoms import Atom, make_atom
@@ -34,6 +36,26 @@ class Reference:
 def unknowns(atom: Atom, basis: Basis, rank: int = 1) -> int:
     """An upper bound on the size of the response problem."""
     return 2 * channel_count(atom.subshells, rank) * basis.splines
+
+
+def backend_for(
+    system: GroundState | str,
+    basis: Basis | AutoBasis | None,
+    name: str,
+    threads: int | None,
+    frequencies: int = 0,
+    highest: float = 0.0,
+) -> AbstractContextManager[Backend]:
+    """The backend for a response calculation, from an estimate of its size."""
+    if isinstance(system, GroundState):
+        atom, request = system.atom, system._request or system.basis
+    else:
+        atom, request = make_atom(system), as_request(basis)
+    splines = request.splines or 80 + 16 * math.sqrt(highest)
+    channels = channel_count(atom.subshells, 1)
+    size = 2.0 * channels * splines
+    flops = 3 * size**3 + frequencies * (size * (channels + 3) ** 2 + 2000 * channels)
+    return get_backend(name, threads, flops, 32 * size**2).active()
 
 
 def require_room(

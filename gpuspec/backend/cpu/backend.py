@@ -64,7 +64,7 @@ class CpuBackend(Backend):
 
     def direct(self, packed: Array, pairs: Array) -> Array:
         size = packed.shape[0] * packed.shape[1]
-        return (pairs.reshape(-1, size) @ packed.reshape(size, size)).reshape(pairs.shape)
+        return (pairs.reshape(len(pairs), size) @ packed.reshape(size, size)).reshape(pairs.shape)
 
     def exchange(self, packed: Array, densities: Array) -> Array:
         return integrals.exchange(packed, densities)

@@ -1,0 +1,102 @@
+"""The backend interface on CuPy arrays."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from gpuspec.backend.arrays import Array
+from gpuspec.backend.cuda import integrals, solves
+from gpuspec.backend.cuda.launch import Launcher
+from gpuspec.backend.interface import Backend
+from gpuspec.backend.problems import CellPlan, Exterior, Multipole, Pencil
+from gpuspec.errors import CalculationError
+
+LARGEST_CHUNK = 1 << 20
+"""Enough to fill any device, and few enough for a progress bar to move."""
+
+
+class CudaBackend(Backend):
+    """Its arrays may be used only inside `active()`, which selects its device."""
+
+    name = "cuda"
+    threads = 1
+
+    def __init__(self, cupy: Any, device: int) -> None:
+        self.xp, self.device = cupy, device
+        with cupy.cuda.Device(device):
+            self.gpu = Launcher(cupy)
+
+    @contextmanager
+    def active(self) -> Iterator["CudaBackend"]:
+        try:
+            with self.xp.cuda.Device(self.device):
+                yield self
+        except self.xp.cuda.memory.OutOfMemoryError as error:
+            raise CalculationError(
+                f"GPU {self.device} ran out of memory ({error}). Free it, use a smaller basis, "
+                "or use the backend cpu."
+            ) from None
+        except Exception as error:
+            if not type(error).__module__.startswith("cupy"):
+                raise
+            raise CalculationError(
+                f"CUDA failed with {type(error).__name__}: {error}. Run `gpuspec doctor`, "
+                "or use the backend cpu."
+            ) from error
+
+    def to_host(self, array: Array) -> Array:
+        return self.xp.asnumpy(array)
+
+    def free_memory(self) -> int:
+        cached = self.xp.get_default_memory_pool().free_bytes()
+        return int(self.xp.cuda.Device(self.device).mem_info[0] + cached)
+
+    def cholesky(self, matrix: Array) -> Array | None:
+        try:
+            with import_module("cupyx").errstate(linalg="raise"):  # by default it is silent
+                lower = self.xp.linalg.cholesky(matrix)
+        except np.linalg.LinAlgError:
+            return None
+        return lower if bool(self.xp.all(self.xp.diagonal(lower) > 0)) else None
+
+    def solve_lower(self, lower: Array, rhs: Array, transposed: bool = False) -> Array:
+        solve = import_module("cupyx.scipy.linalg").solve_triangular
+        return solve(lower, rhs, lower=True, trans=int(transposed))
+
+    def in_chunks(self, work: Callable[[slice], None], count: int, item_bytes: int) -> None:
+        start, size = 0, max(1, min(self.free_memory() // (2 * item_bytes), LARGEST_CHUNK))
+        while start < count:
+            size = min(size, count - start)
+            try:
+                work(slice(start, start + size))
+                start += size
+                continue
+            except MemoryError:
+                if size == 1:
+                    raise
+            # Only here has the traceback let go of the failed chunk's arrays.
+            self.xp.get_default_memory_pool().free_all_blocks()
+            size //= 2
+
+    def radial_integrals(self, plan: CellPlan, multipole: Multipole) -> Array:
+        return integrals.radial_integrals(self.gpu, plan, multipole)
+
+    def direct(self, packed: Array, pairs: Array) -> Array:
+        return integrals.direct(self.gpu, packed, pairs)
+
+    def exchange(self, packed: Array, densities: Array) -> Array:
+        return integrals.exchange(self.gpu, packed, densities)
+
+    def log_derivatives(self, exterior: Exterior, omega: Array) -> Array:
+        return solves.log_derivatives(self.gpu, exterior, omega)
+
+    def eliminate(self, pencil: Pencil, omega: Array, shift: Array) -> tuple[Array, Array]:
+        return solves.eliminate(self.gpu, pencil, omega, shift)
+
+    def banded_solve(
+        self, h: Array, s: Array, z: Array, rhs: Array, shift: Array | None = None
+    ) -> Array:
+        return solves.banded_solve(self.gpu, h, s, z, rhs, shift)

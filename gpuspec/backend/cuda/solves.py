@@ -1,0 +1,80 @@
+"""Launchers for the boundary values and the batched banded solves."""
+
+import numpy as np
+
+from gpuspec.backend.arrays import Array
+from gpuspec.backend.cuda.launch import Launcher
+from gpuspec.backend.problems import ON_THRESHOLD, Exterior, Pencil
+
+# The widest bands whose windows fit in the registers of a thread, and of a warp.
+THREAD_ELIMINATION = 8
+WARP_ELIMINATION = 32
+THREAD_LU = 3
+
+
+def log_derivatives(gpu: Launcher, exterior: Exterior, omega: Array) -> Array:
+    """See `Backend.log_derivatives`."""
+    out = gpu.xp.empty((exterior.l.size, omega.size), dtype=np.complex128)
+    channels = gpu.dense(exterior.thresholds), gpu.dense(exterior.l, np.int64), exterior.l.size
+    points = gpu.dense(omega, np.complex128), np.int64(omega.size)
+    problem = *points, *channels, float(exterior.charge), float(exterior.radius)
+    gpu.launch("whittaker.continued_fraction", out.size, 128, *problem, exterior.near, out)
+    limits = exterior.barrier, ON_THRESHOLD
+    gpu.launch("whittaker.near_threshold", out.size, 128, *problem, *limits, out)
+    return out
+
+
+def eliminate(gpu: Launcher, pencil: Pencil, omega: Array, shift: Array) -> tuple[Array, Array]:
+    """See `Backend.eliminate`."""
+    (m, count), is_complex = shift.shape, omega.dtype.kind == "c"
+    number = "Complex" if is_complex else "double"
+    out, growth = gpu.xp.empty((m, count), dtype=np.complex128), gpu.xp.empty(count)
+    arguments = (
+        gpu.dense(pencil.band),
+        gpu.dense(pencil.metric),
+        len(pencil.band) - m,
+        gpu.dense(omega, np.complex128 if is_complex else np.float64),
+        gpu.dense(shift, np.complex128),
+        np.int64(count),
+        out,
+        growth,
+    )
+    if m <= THREAD_ELIMINATION:
+        gpu.launch("eliminate_thread", count, 128, *arguments, M=m, NUMBER=number)
+    elif m <= WARP_ELIMINATION:
+        gpu.launch("eliminate_warp", 32 * count, 128, *arguments, M=m, NUMBER=number)
+    else:
+        shared, fallback = gpu.window(count, 2 * (m + 1) * (m + 2), np.float64)
+        room = m, int(shared > 0), fallback
+        gpu.launch(
+            "eliminate_block", 256 * count, 256, *arguments, *room, shared=shared, NUMBER=number
+        )
+    return out, growth
+
+
+def banded_solve(
+    gpu: Launcher, h: Array, s: Array, z: Array, rhs: Array, shift: Array | None
+) -> Array:
+    """See `Backend.banded_solve`. The factors take 16 n (2m + 1) bytes per system."""
+    xp, (n, diagonals), count = gpu.xp, h.shape, z.size
+    m, out = diagonals // 2, xp.empty((n, count), dtype=np.complex128)
+    arguments = (
+        gpu.dense(h),
+        gpu.dense(s),
+        n,
+        gpu.dense(z, np.complex128),
+        np.int64(count),
+        gpu.dense(rhs, np.complex128),
+        np.int64(1 if rhs.ndim == 1 else rhs.shape[1]),
+        xp.empty(1, dtype=np.complex128) if shift is None else gpu.dense(shift, np.complex128),
+        0 if shift is None else len(shift),
+        xp.empty(n * diagonals * count, dtype=np.complex128),
+        out,
+    )
+    if m <= THREAD_LU:
+        gpu.launch("banded_lu_thread", count, 64, *arguments, M=m)
+    else:
+        shared, fallback = gpu.window(count, (m + 1) * (diagonals + 1), np.complex128)
+        room = m, int(shared > 0), fallback
+        gpu.launch("banded_lu_warp", 32 * count, 32, *arguments, *room, shared=shared)
+    return out

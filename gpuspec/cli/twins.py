@@ -1,0 +1,86 @@
+"""Every CUDA kernel against its CPU twin, on seeded problems."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gpuspec.backend.arrays import Array
+from gpuspec.backend.interface import Backend
+from gpuspec.backend.problems import Exterior, Pencil
+from gpuspec.ground.methods import RSH
+from gpuspec.radial.basis import Basis
+from gpuspec.radial.cells import Range, cell_plan, multipole
+from gpuspec.response.photoionization import cross_sections
+from gpuspec.response.preparation import prepare
+from gpuspec.response.sternheimer import Sternheimer
+
+Case = tuple[str, float, Callable[..., Array], tuple[Array, ...]]
+"""A name, the error allowed, and a function of a backend and of some arrays moved to it."""
+
+
+def _integral_cases(rng: np.random.Generator, splines: int) -> Iterator[Case]:
+    basis = Basis.graded(splines, rmax=splines / 4, first=0.05)
+    ranges: dict[str, Range] = {"Coulomb": math.inf, "erf": 1.6}
+    for name, mu in (ranges | {"local mu": lambda r: 0.5 + 3 * np.exp(-r)}).items():
+        plan = cell_plan(basis, mu, 7)
+        work = partial(
+            lambda p, k, backend: backend.radial_integrals(p, k), plan, multipole(plan, 2)
+        )
+        yield f"integrals, {name}", 1e-12, work, ()
+    packed = rng.normal(size=(8, splines, 8, splines))
+    packed += packed.transpose(2, 3, 0, 1)
+    pairs, densities = rng.normal(size=(3, 8, splines)), rng.normal(size=(3, splines, splines))
+    yield "direct", 1e-12, lambda backend, *arrays: backend.direct(*arrays), (packed, pairs)
+    yield "exchange", 1e-12, lambda backend, *arrays: backend.exchange(*arrays), (packed, densities)
+
+
+def _boundary(backend: Backend, thresholds: Array, l: Array, omega: Array) -> Array:
+    return backend.log_derivatives(Exterior(thresholds, l, 1.0, 25.0), omega)
+
+
+def _elimination(backend: Backend, band: Array, omega: Array, shift: Array) -> Array:
+    return backend.eliminate(Pencil(band, backend.xp.eye(len(shift))), omega, shift)[0]
+
+
+def _solve_cases(rng: np.random.Generator, count: int) -> Iterator[Case]:
+    omega = 0.3 + np.geomspace(1e-9, 10, count) * rng.choice([1, 1j, -0.01 + 0.01j], count)
+    yield "boundary values", 1e-9, _boundary, (np.array([0.3, 4.0]), np.array([1, 2]), omega)
+    for m in 3, 18, 40:
+        band = rng.normal(size=(m + 200, m + 2)) / m**0.5 * (np.arange(m + 2) <= m)
+        real, shift = rng.uniform(0, 0.2, count), 1j * rng.uniform(size=(m, count))
+        for name, omega in ("real", real), ("complex", real + 0.1j):
+            yield f"Sternheimer, band {m}, {name}", 1e-9, _elimination, (band, omega, shift)
+    for m in 3, 7:
+        column = np.arange(100)[:, None] + np.arange(-m, m + 1)
+        h = rng.normal(size=column.shape) * ((column >= 0) & (column < 100))
+        arrays = h, np.eye(2 * m + 1)[[m] * 100], rng.normal(size=count) + 4j, rng.normal(size=100)
+        yield f"pivoted LU, band {m}", 1e-9, lambda backend, *a: backend.banded_solve(*a), arrays
+
+
+def _spectrum(count: int, backend: Backend) -> Array:
+    energies = np.linspace(0.4, 3, count)
+    reference = prepare("Be", RSH(1.608), Basis.uniform(50), backend, 3.0)
+    return backend.xp.asarray(cross_sections(Sternheimer(reference), energies)["polarizability"])
+
+
+def compare(gpu: Backend, cpu: Backend, count: int = 4000) -> Iterator[dict[str, Any]]:
+    """Errors relative to the largest element, and the times of a second run, copy back included."""
+    rng = np.random.default_rng(0)
+    cases = [*_integral_cases(rng, 20 + count // 50), *_solve_cases(rng, count)]
+    for name, allowed, work, arrays in [
+        *cases,
+        ("Be spectrum", 1e-8, partial(_spectrum, count), ()),
+    ]:
+        results, row = [], dict[str, Any](kernel=name)
+        for backend in gpu, cpu:
+            moved = [backend.xp.asarray(array) for array in arrays]
+            results.append(backend.to_host(work(backend, *moved)))
+            start = time.perf_counter()
+            backend.to_host(work(backend, *moved))
+            row[f"{backend.name}_ms"] = 1e3 * (time.perf_counter() - start)
+        error = float(np.abs(results[0] - results[1]).max() / np.abs(results[1]).max())
+        yield row | {"error": error if math.isfinite(error) else None, "passed": error <= allowed}

@@ -1,0 +1,42 @@
+"""Every kernel compiles as CuPy would compile it, and keeps its data in registers."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from gpuspec.backend.cuda import solves
+from gpuspec.backend.cuda.sources import FOLDER, source
+from tests.support.cuda import nvrtc
+from tests.support.cuda.needs import need
+
+
+def variants(orders, narrow, wide, lu):
+    yield from [("contractions", {}), ("whittaker", {}), ("banded_lu_warp", {})]
+    yield from (("integrals", {"ORDER": order}) for order in orders)
+    yield from (("banded_lu_thread", {"M": m}) for m in lu)
+    for number in "double", "Complex":
+        yield "eliminate_block", {"NUMBER": number}
+        yield from (("eliminate_thread", {"M": m, "NUMBER": number}) for m in narrow)
+        yield from (("eliminate_warp", {"M": m, "NUMBER": number}) for m in wide)
+
+
+THREAD, WARP, LU = solves.THREAD_ELIMINATION, solves.WARP_ELIMINATION, solves.THREAD_LU
+USUAL = list(variants([8], [3, THREAD], [18, WARP], [LU]))
+ALL = list(variants(range(2, 21), range(1, THREAD + 1), range(THREAD + 1, WARP + 1), range(LU + 1)))
+
+
+@pytest.mark.parametrize("architecture", nvrtc.ARCHITECTURES)
+@pytest.mark.parametrize(
+    "chosen", [pytest.param(USUAL, id="usual"), pytest.param(ALL, marks=pytest.mark.slow, id="all")]
+)
+def test_no_spills(architecture, chosen):
+    need(nvrtc.library(), "NVRTC, from the package nvidia-cuda-nvrtc")
+    assert {file for file, _ in chosen} == {path.stem for path in FOLDER.glob("*.cu")}
+    with ThreadPoolExecutor(2) as pool:
+        built = pool.map(lambda v: nvrtc.resources(source(v[0], **v[1]), architecture), chosen)
+    for variant, kernels in zip(chosen, built, strict=True):
+        assert kernels
+        for name, used in kernels.items():
+            assert used["registers"] and not used["spilled"], (variant, name, used)
+            assert used["stack"] == 0 or name == "near_threshold", (variant, name, used)
+            assert used["shared"] <= (256 if variant[0] == "eliminate_block" else 48 << 10)

@@ -1,0 +1,113 @@
+"""The CUDA kernels, through their launchers, against their numba twins."""
+
+import math
+
+import numpy as np
+import pytest
+
+from gpuspec.backend.problems import Exterior, Pencil
+from gpuspec.radial.basis import Basis
+from gpuspec.radial.cells import cell_plan, multipole
+from tests.support.bands import random_pencil, random_rows
+
+
+def assert_close(cuda, result, expected, tolerance):
+    result = cuda.to_host(result)
+    assert result.shape == expected.shape
+    assert np.all(np.abs(result - expected) <= tolerance * np.abs(expected).max(initial=0))
+
+
+@pytest.mark.parametrize("order, k", [(8, 0), (8, 3), (3, 1), (11, 6)])
+@pytest.mark.parametrize("mu", [math.inf, 0.01, 1.6, 100.0, lambda r: 0.5 + 9 * np.exp(-r)])
+def test_integrals(cuda, cpu, order, k, mu):
+    plan = cell_plan(Basis.graded(order + 8, order, rmax=8, first=0.05), mu, 7)
+    moments = multipole(plan, k)
+    expected = cpu.radial_integrals(plan, moments)
+    result = cuda.to_host(cuda.radial_integrals(plan, moments))
+    coulomb = cell_plan(Basis.graded(order + 8, order, rmax=8, first=0.05), math.inf, 7)
+    scale = np.abs(cpu.radial_integrals(coulomb, multipole(coulomb, k))).max()
+    assert np.abs(result - expected).max() < 1e-12 * scale
+
+
+@pytest.mark.parametrize("batch", [0, 1, 3])
+def test_contractions(cuda, cpu, batch):
+    rng = np.random.default_rng(batch)
+    packed = rng.normal(size=(5, 13, 5, 13))
+    packed += packed.transpose(2, 3, 0, 1)
+    for name, shape in ("direct", (batch, 5, 13)), ("exchange", (batch, 13, 13)):
+        given = np.asfortranarray(rng.normal(size=shape))
+        result = getattr(cuda, name)(cuda.xp.asarray(packed), cuda.xp.asarray(given))
+        assert_close(cuda, result, getattr(cpu, name)(packed, given.copy(order="C")), 1e-12)
+
+
+@pytest.mark.parametrize("charge, radius", [(1, 25), (0, 20), (-0.01, 30), (-1, 40), (3, 10)])
+@pytest.mark.parametrize("count", [0, 1, 131])
+def test_boundary_values(cuda, cpu, charge, radius, count):
+    rng = np.random.default_rng(count)
+    steps = np.r_[0, np.geomspace(1e-6, 30, 130) * rng.choice([1, -1, 1j, 1 - 0.1j], 130)]
+    thresholds, l, omega = np.array([0.5, 0.5, 9.0]), np.array([0, 3, 1]), 0.5 + steps[:count]
+    expected = cpu.log_derivatives(Exterior(thresholds, l, float(charge), float(radius)), omega)
+    moved = [cuda.xp.asarray(array) for array in (thresholds, l, omega)]
+    result = cuda.log_derivatives(Exterior(*moved[:2], charge, radius), moved[2])
+    np.testing.assert_allclose(cuda.to_host(result), expected, rtol=1e-9, atol=1e-13)
+
+
+def eliminate(cuda, pencil, omega, shift):
+    band, metric, omega, shift = map(cuda.xp.asarray, (pencil.band, pencil.metric, omega, shift))
+    return cuda.eliminate(Pencil(band, metric), omega, shift)
+
+
+# Thread, warp and block kernels; the last two need the opt-in and the fallback on sm_75.
+@pytest.mark.parametrize("m", [1, 3, 8, 9, 18, 32, 33, 58, 125])
+@pytest.mark.parametrize("broadening", [0, 0.3j])
+def test_elimination(cuda, cpu, m, broadening):
+    rng = np.random.default_rng(m)
+    for count, interior in (0, 4), (1, 0), (131 if m < 9 else 5, 70):
+        pencil = random_pencil(rng, m, interior)
+        omega = rng.uniform(-0.6, 0.6, count) + broadening
+        shift = rng.normal(size=(m, count)) + 1j * rng.uniform(size=(m, count))
+        results = eliminate(cuda, pencil, omega, shift), cpu.eliminate(pencil, omega, shift)
+        for result, expected in zip(*results, strict=True):
+            assert_close(cuda, result, expected, 1e-9)
+
+
+@pytest.mark.parametrize("m", [3, 9, 33])
+def test_a_zero_pivot_is_flagged_and_stays_apart(cuda, cpu, m):
+    pencil = random_pencil(np.random.default_rng(0), m, 6)
+    pencil.band[0, 0] = 2.0
+    omega, shift = np.array([0.5, 0.1]), np.zeros((m, 2), complex)
+    result, growth = eliminate(cuda, pencil, omega, shift)
+    assert not cuda.to_host(growth)[0] < 1e10
+    assert_close(cuda, result[:, 1], cpu.eliminate(pencil, omega, shift)[0][:, 1], 1e-9)
+
+
+@pytest.mark.parametrize("m", [0, 1, 3, 4, 7, 18, 42, 90])
+def test_pivoted_solve(cuda, cpu, m):
+    rng = np.random.default_rng(m)
+    for count, n in (0, 5), (1, 1), (2, 3), (67 if m < 8 else 3, 2 * m + 9):
+        h, s = random_rows(rng, n, m), random_rows(rng, n, m)
+        z = rng.normal(size=count) + 1j * rng.normal(size=count)
+        shift = 1j * rng.normal(size=(min(n, 2), count))
+        for arrays in (h, s, z, rng.normal(size=n)), (h, s, z, rng.normal(size=(n, count)), shift):
+            result = cuda.banded_solve(*map(cuda.xp.asarray, arrays))
+            assert_close(cuda, result, cpu.banded_solve(*arrays), 1e-9)
+
+
+@pytest.mark.parametrize("m", [1, 7])
+def test_pivoting_passes_a_zero_diagonal_and_singular_systems_stay_apart(cuda, m):
+    h, s = np.zeros((2, 2, 2 * m + 1))
+    h[0, m + 1] = h[1, m - 1] = s[:, m] = 1
+    arrays = h, s, np.array([0.0, 1.0]), np.array([2.0, 3.0])
+    x = cuda.to_host(cuda.banded_solve(*map(cuda.xp.asarray, arrays)))
+    assert x[:, 0] == pytest.approx([3, 2])
+    assert not np.isfinite(x[:, 1]).any()
+
+
+def test_shared_memory_is_used_up_to_the_limit(stand_in):
+    from gpuspec.backend.select import get_backend
+
+    rng, cuda = np.random.default_rng(0), get_backend("cuda")
+    for m in 33, 58, 125:
+        eliminate(cuda, random_pencil(rng, m, 0), np.zeros(1), np.zeros((m, 1)))
+    small, large, fallback = (shared for _, _, shared in stand_in.log_book)
+    assert 0 < small < 48 << 10 < large and fallback == 0

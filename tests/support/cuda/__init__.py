@@ -1,0 +1,1 @@
+"""Running the CUDA backend without a GPU: an emulator, a stand-in for CuPy, and NVRTC."""
