@@ -12,14 +12,21 @@ from .ground.methods import HF as HF
 from .ground.methods import LDA as LDA
 from .ground.methods import LRSH as LRSH
 from .ground.methods import RSH as RSH
+from .ground.methods import RSHEXX as RSHEXX
 from .ground.solve import ground_state as ground_state
 from .ground.state import GroundState as GroundState
+from .ground.tuning import Tuning as Tuning
+from .ground.tuning import tune as tune
 from .io.export import export as export
 from .plot.figures import figure as figure
 from .radial.basis import Basis as Basis
+from .response.lines import Lines as Lines
+from .response.lines import lines as lines
 from .response.photoionization import Spectrum as Spectrum
 from .response.photoionization import photoionization as photoionization
 from .response.polarizability import Polarizability as Polarizability
 from .response.polarizability import polarizability as polarizability
+from .response.resonances import Resonances as Resonances
+from .response.resonances import resonances as resonances
 
 __version__: str

@@ -4,7 +4,7 @@
 
 constexpr int LAST = 2 * M + 1;
 
-extern "C" __global__ void __launch_bounds__(64) banded_lu_thread(SYSTEM_ARGUMENTS) {
+extern "C" __global__ void __launch_bounds__(64, 4) banded_lu_thread(SYSTEM_ARGUMENTS) {
     const Index own = thread_index();
     if (own >= count) return;
     const System system = {h, s, rhs, shifts, n, M, shifted, own, count, rhs_columns, zs[own]};

@@ -5,7 +5,7 @@
 
 INLINE int wrapped(int index, int ring) { return index < ring ? index : index - ring; }
 
-extern "C" __global__ void __launch_bounds__(WARP)
+extern "C" __global__ void __launch_bounds__(32)
     banded_lu_warp(SYSTEM_ARGUMENTS, int m, int in_shared, Complex* fallback) {
     extern __shared__ Complex memory[];
     const Index own = blockIdx.x;

@@ -4,7 +4,7 @@
 
 INLINE constexpr int packed(int i, int j) { return i * (i + 1) / 2 + j; }
 
-extern "C" __global__ void __launch_bounds__(128) eliminate_thread(ELIMINATION_ARGUMENTS) {
+extern "C" __global__ void __launch_bounds__(128, 2) eliminate_thread(ELIMINATION_ARGUMENTS) {
     __shared__ double tile[TILE * (M + 2)];
     const Index own = min(thread_index(), count - 1);  // spare threads only keep the barriers
     const Number omega = omegas[own];

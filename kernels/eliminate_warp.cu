@@ -8,7 +8,7 @@
 
 constexpr int WARPS = 4;
 
-extern "C" __global__ void __launch_bounds__(WARPS * WARP) eliminate_warp(ELIMINATION_ARGUMENTS) {
+extern "C" __global__ void __launch_bounds__(128, 2) eliminate_warp(ELIMINATION_ARGUMENTS) {
     __shared__ double tile[TILE * (M + 2)];
     __shared__ Number columns[WARPS][M + 1];
     __shared__ Complex corner_columns[WARPS][2 * M];

@@ -21,7 +21,7 @@ INLINE void add_legendre(double (&sums)[TERMS], double x, double weight) {
 // out[pair, m, n] += the integral of P_m(r) w(r, r') P_n(r') over a pair of cells. With reach = 0,
 // w is the Coulomb multipole; otherwise it is minus the short-range one.
 // One warp per pair. Each thread takes an outer node, then sums some (m, n) over all nodes.
-extern "C" __global__ void __launch_bounds__(WARP) cell_pairs(
+extern "C" __global__ void __launch_bounds__(32, 8) cell_pairs(
     int k, const Index* __restrict__ pairs, const double* __restrict__ edges,
     const Index* __restrict__ first_node, const double* __restrict__ nodes,
     const double* __restrict__ weights, const double* __restrict__ mus,

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from gpuspec import checks, progress
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.threads import thread_count
-from gpuspec.errors import InputError
+from gpuspec.errors import GpuspecError
 
 GPU_FLOPS_PER_THREAD = 5e10
 """`auto` tries the GPU above this much work: some seconds, which starting CUDA may well take."""
@@ -30,7 +30,7 @@ def get_backend(
             with open_device(None).active() as device:
                 if 2 * nbytes <= device.free_memory():
                     return device
-        except InputError as error:
+        except GpuspecError as error:
             if find_spec("cupy") is not None:
                 progress.note(f"Running on the CPU. {error}")
     from gpuspec.backend.cpu.backend import CpuBackend

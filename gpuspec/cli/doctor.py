@@ -25,7 +25,8 @@ def _host() -> dict[str, Any]:
 
     versions = {"gpuspec": __version__, "python": platform.python_version()}
     for name in PACKAGES.split():
-        versions |= {name: found.version for found in metadata.distributions(name=name)}
+        for found in metadata.distributions(name=name):
+            versions[name] = found.version
     return {
         "versions": versions,
         "system": f"{platform.platform()}, {llvmlite.binding.get_host_cpu_name()}",

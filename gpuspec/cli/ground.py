@@ -14,10 +14,26 @@ from gpuspec.cli import options
 @options.basis
 @click.option("--max-iterations", default=200, show_default=True, help="Of the SCF.")
 @options.backend
+@options.check
 @options.output
-def ground(atom: str, output: Any, **settings: Any) -> None:
+def ground(output: Any, **settings: Any) -> None:
     """Total and orbital energies of ATOM, such as Be, Na+ or Zn2+."""
-    output.deliver(gs.ground_state(atom, **settings))
+    output.compute(gs.ground_state, **settings)
 
 
-COMMANDS = [ground]
+@click.command()
+@options.atom
+@click.option("--method", default="rsh", metavar="rsh|lrsh", show_default=True)
+@click.option("--shell", required=True, help='Such as 1s, or "2s up".')
+@click.option("--ionization", type=float, required=True, help="Its energy, in eV or --unit.")
+@options.unit
+@options.basis
+@options.backend
+@options.output
+def tune(ionization: float, unit: str | None, output: Any, **settings: Any) -> None:
+    """The mu at which a shell of ATOM has a given ionization energy."""
+    energy = options.energy_in_hartree("--ionization", ionization)
+    output.deliver(gs.tune(ionization=energy, **settings))
+
+
+COMMANDS = [ground, tune]

@@ -21,7 +21,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with warnings.catch_warnings(), show_progress():
-                warnings.simplefilter("default", GpuspecWarning)
+                warnings.simplefilter("once", GpuspecWarning)
                 warnings.showwarning = _show_warning
                 return super().invoke(ctx)
         except GpuspecError as error:

@@ -96,7 +96,30 @@ def _output(output: str | None, plot: str | None, as_json: bool) -> Any:
     return Output(output, plot, as_json)
 
 
-atom = click.argument("atom")
+def _atom(atom: str, configuration: str | None, unpolarised: bool) -> Any:
+    from gpuspec.ground.atoms import make_atom
+
+    return make_atom(atom, configuration, not unpolarised)
+
+
+atom = grouped(
+    "atom",
+    _atom,
+    click.argument("atom"),
+    click.option("--configuration", help='Such as "[Ne] 3p1".  [default: the observed one]'),
+    click.option("--unpolarised", is_flag=True, help="Share open shells evenly between spins."),
+)
+form = click.option(
+    "--form",
+    default="full",
+    metavar="full|tda|bare",
+    help="Full response, Tamm-Dancoff, or independent particles.  [default: full]",
+)
+gauge = click.option("--gauge", default="length", metavar="length|velocity", show_default=True)
+max_n = click.option("--max-n", default=10, show_default=True, help="Where Rydberg series stop.")
+check = click.option(
+    "--check", is_flag=True, help="Repeat in a larger basis, and report the change as the error."
+)
 unit = click.option(
     "--unit", metavar="eV|Ha|Ry|cm-1|nm", help="Of the energies typed.  [default: eV]"
 )
@@ -108,7 +131,7 @@ threads = click.option("--threads", type=int, help="CPU threads.  [default: all]
 method = grouped(
     "method",
     _method,
-    click.option("--method", default="hf", metavar="lda|hf|rsh|lrsh", show_default=True),
+    click.option("--method", default="hf", metavar="lda|hf|rsh|lrsh|rsh-exx", show_default=True),
     click.option("--mu", type=float, help="Range parameter of rsh (1/bohr) or lrsh."),
     click.option("--correlation", metavar="pw92|vwn", help="For lda.  [default: pw92]"),
 )
@@ -139,6 +162,8 @@ output = grouped(
     click.option("--json", "as_json", is_flag=True, help="Print it as one JSON object."),
 )
 sternheimer = stacked(
+    form,
+    gauge,
     click.option(
         "--broadening",
         type=float,
@@ -154,6 +179,7 @@ sternheimer = stacked(
     click.option("--solver", default="auto", metavar="auto|banded|poles|dense", show_default=True),
     backend,
     threads,
+    check,
 )
 
 
@@ -165,3 +191,11 @@ def width_in_hartree(name: str, value: float) -> float:
     if checks.number(name, value, 0) and unit.lower() == "nm":
         raise InputError(f"{name} cannot be in nm. Give the energies in another unit.")
     return float(to_hartree(value, unit)) if value else 0.0
+
+
+def energy_in_hartree(name: str, value: float) -> float:
+    """One energy in the command's --unit."""
+    from gpuspec.io.energy_units import to_hartree
+
+    unit = click.get_current_context().params["unit"] or "eV"
+    return float(to_hartree(checks.number(name, value, 0), unit))

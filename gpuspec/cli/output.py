@@ -1,6 +1,7 @@
 """Where a command's result goes."""
 
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import click
 
 from gpuspec.errors import InputError
+from gpuspec.io.error_estimate import with_errors
 from gpuspec.io.export import export, write_json, writer_for
 from gpuspec.io.files import check_writable
 from gpuspec.io.records import record
@@ -31,14 +33,24 @@ class Output:
                 if any(Path(path).resolve() == Path(other).resolve() for other in inputs):
                     raise InputError(f"{path} is an input of this command. Choose another name.")
 
-    def deliver(self, result: Any) -> None:
+    def compute(self, job: Callable[..., Any], check: bool, **settings: Any) -> None:
+        """Deliver job(**settings), with an error estimate from a larger basis if `check`."""
+        result, larger = job(**settings), None
+        if check:
+            if settings.get("adaptive"):
+                settings |= {"energies": result.energies, "adaptive": False}
+            larger = job(**settings | {"basis": getattr(result, "state", result).basis.enlarged()})
+        self.deliver(result, larger)
+
+    def deliver(self, result: Any, larger: Any = None) -> None:
+        content = record(result) if larger is None else with_errors(record(result), record(larger))
         if self.file:
-            export(result, self.file)
+            export(content, self.file)
         if self.plot:
             figure(result, self.plot)
         if self.as_json:
-            write_json(record(result), sys.stdout)
+            write_json(content, sys.stdout)
         else:
             from gpuspec.cli.summary import print_summary
 
-            print_summary(record(result), [path for path in (self.file, self.plot) if path])
+            print_summary(content, [path for path in (self.file, self.plot) if path])

@@ -1,5 +1,6 @@
 """Commands for linear response."""
 
+from functools import partial
 from typing import Any
 
 import click
@@ -13,6 +14,9 @@ from gpuspec.errors import InputError
 @options.atom
 @options.method
 @options.energies
+@click.option("--angular", is_flag=True, help="Add asymmetry parameters and Wigner delays.")
+@click.option("--adaptive", is_flag=True, help="Add energies that resolve every resonance.")
+@options.max_n
 @options.basis
 @options.sternheimer
 @options.output
@@ -21,7 +25,9 @@ def spectrum(atom: str, energies: Any, broadening: float, output: Any, **setting
     if energies is None:
         raise InputError("No photon energies. Add --from 10 --to 100, or --energies 20,40,50.")
     broadening = options.width_in_hartree("--broadening", broadening)
-    output.deliver(gs.photoionization(atom, energies, broadening=broadening, **settings))
+    output.compute(
+        gs.photoionization, system=atom, energies=energies, broadening=broadening, **settings
+    )
 
 
 @click.command()
@@ -40,7 +46,48 @@ def polarizability(
     if energies is None and (imaginary or broadening):
         raise InputError("--imaginary and --broadening need energies. Add --from and --to.")
     frequencies = () if energies is None else energies * 1j if imaginary else energies
-    output.deliver(gs.polarizability(atom, frequencies, broadening=broadening, **settings))
+    output.compute(partial(gs.polarizability, atom, frequencies), broadening=broadening, **settings)
 
 
-COMMANDS = [spectrum, polarizability]
+@click.command()
+@options.atom
+@options.method
+@click.option("--term", help="Such as 1P, 3S or 2D.  [default: the one that the dipole allows]")
+@click.option("--count", default=5, show_default=True, help="How many lines.")
+@click.option("--form", default="full", metavar="full|tda|bare|sma", show_default=True)
+@options.gauge
+@click.option("--continuum", type=float, help="Add the box's states up to this photon energy.")
+@options.unit
+@options.basis
+@options.backend
+@options.check
+@options.output
+def lines(
+    atom: str, continuum: float | None, unit: str | None, output: Any, **settings: Any
+) -> None:
+    """Bound excitation energies and oscillator strengths of ATOM."""
+    top = 0.0 if continuum is None else options.energy_in_hartree("--continuum", continuum)
+    output.compute(gs.lines, system=atom, continuum=top, **settings)
+
+
+@click.command()
+@options.atom
+@options.method
+@click.option("--from", "start", type=float, required=True, help="One end of the window.")
+@click.option("--to", "stop", type=float, required=True, help="The other.")
+@options.unit
+@options.max_n
+@click.option("--form", default="full", metavar="full|tda", show_default=True)
+@options.basis
+@options.backend
+@options.check
+@options.output
+def resonances(
+    atom: str, start: float, stop: float, unit: str | None, output: Any, **settings: Any
+) -> None:
+    """Positions, widths and Fano parameters of all resonances of ATOM in a window."""
+    ends = options.energy_in_hartree("--from", start), options.energy_in_hartree("--to", stop)
+    output.compute(partial(gs.resonances, atom, *sorted(ends)), **settings)
+
+
+COMMANDS = [spectrum, polarizability, lines, resonances]

@@ -12,7 +12,8 @@ from gpuspec.io.records import Column, Record
 
 MOST_ROWS = 40
 _UNIT = re.compile(r"(.*)_(Ha|eV|meV|Mb|au|as|rad|bohr|bohr2|s|fs|nm|W_cm2)")
-_QUIET = ("atom", "method", "mu", "result", "warnings", "iterations")
+_QUIET = ("atom", "method", "result", "warnings", "iterations")
+_DEFAULTS = (("broadening_Ha", 0), ("continuum_Ha", 0), ("form", "full"), ("gauge", "length"))
 
 
 def _name_and_unit(key: str) -> tuple[str, str]:
@@ -26,9 +27,13 @@ def _shown(value: Any, unit: str = "") -> str:
             return "{splines} {knots} splines of order {order} in {rmax_bohr:g} bohr".format(
                 **value
             )
-        return ", ".join(f"{key} {_shown(item, unit)}" for key, item in value.items())
+        return ", ".join(
+            f"{key.replace('_', ' ')} {_shown(item, unit)}" for key, item in value.items()
+        )
     if isinstance(value, list | tuple):
-        return "\n".join(_shown(item, unit) for item in value)
+        return ("\n" if isinstance(value[0], str) else " to ").join(
+            _shown(item, unit) for item in value
+        )
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
@@ -42,10 +47,13 @@ def _facts(content: Record) -> Table:
     facts = sorted(content.facts.items(), key=lambda item: item[0] == "timings_s")
     for key, value in facts:
         if key not in _QUIET and value not in (None, [], (), {}) and value is not False:
-            if key.startswith("broadening") and not value:
+            if (key, value) in _DEFAULTS or (key == "mu" and content.kind != "tuning"):
                 continue
             name, unit = _name_and_unit(key)
-            grid.add_row(f"{name} ({unit})" if unit else name, _shown(value, unit))
+            grid.add_row(
+                f"{name} ({unit})" if unit else name,
+                _shown(value, "" if key.startswith("error") else unit),
+            )
     return grid
 
 
@@ -57,6 +65,8 @@ def _data(content: Record, width: int) -> Table:
     table, left_out = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True), 0
     columns: list[list[str]] = []
     for key, column in content.table.items():
+        if key in content.details:
+            continue
         name, unit = _name_and_unit(key)
         if (
             len(columns) > 1
@@ -64,7 +74,8 @@ def _data(content: Record, width: int) -> Table:
             and not np.nan_to_num(column.values).any()
         ):
             continue
-        cells = [_shown(value, unit) for value in column[rows]]
+        values = column[rows] if isinstance(column, Column) else np.array(column, object)[rows]
+        cells = [_shown(value, "" if key.startswith("error") else unit) for value in values]
         width -= max(map(len, [*cells, *name.split()])) + 2
         if width < 0 and len(columns) > 1:
             left_out += 1

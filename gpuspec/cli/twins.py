@@ -71,10 +71,8 @@ def compare(gpu: Backend, cpu: Backend, count: int = 4000) -> Iterator[dict[str,
     """Errors relative to the largest element, and the times of a second run, copy back included."""
     rng = np.random.default_rng(0)
     cases = [*_integral_cases(rng, 20 + count // 50), *_solve_cases(rng, count)]
-    for name, allowed, work, arrays in [
-        *cases,
-        ("Be spectrum", 1e-8, partial(_spectrum, count), ()),
-    ]:
+    cases.append(("Be spectrum", 1e-8, partial(_spectrum, count), ()))
+    for name, allowed, work, arrays in cases:
         results, row = [], dict[str, Any](kernel=name)
         for backend in gpu, cpu:
             moved = [backend.xp.asarray(array) for array in arrays]

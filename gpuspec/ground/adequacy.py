@@ -65,3 +65,11 @@ def continuum_warnings(basis: Basis, momentum: float) -> list[str]:
         f"{momentum:.3g} a.u.: results at the highest energies are unreliable. Use at least "
         f"{splines} splines (a knot spacing of {spacing:.2g} bohr), or the default basis."
     ]
+
+
+def slow_wave_warnings(basis: Basis, charge: float) -> list[str]:
+    """Whether the cells follow a Rydberg electron, whose momentum is sqrt(2 charge/r)."""
+    phases = basis.widths * np.sqrt(2 * max(charge, 0) / np.array(basis.breakpoints[1:]))
+    if phases[1:].max(initial=0) <= phase_per_cell(basis.order, 2.0):
+        return []
+    return [f"The basis ({basis}) is too coarse for Rydberg states. Use more splines."]

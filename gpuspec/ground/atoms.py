@@ -81,6 +81,17 @@ class Atom:
             totals[s.n, s.l] = totals.get((s.n, s.l), 0) + s.occupation
         return format_configuration(totals)
 
+    def index(self, shell: str) -> int:
+        """Where the subshell with this label is. The spin may be left out if it has only one."""
+        text = " ".join(re.split(r"[\s_-]+", str(shell).strip().lower()))
+        found = [i for i, s in enumerate(self.subshells) if text in (s.label, s.shell)]
+        if len(found) != 1:
+            labels = ", ".join(repr(s.label) for s in self.subshells)
+            raise InputError(
+                f"{shell!r} does not name one orbital of {self}. Choose from {labels}."
+            )
+        return found[0]
+
     def __str__(self) -> str:
         return self.name
 
@@ -107,8 +118,10 @@ def _element_and_charge(name: str) -> tuple[int, int]:
     return z, charge
 
 
-def make_atom(name: str, configuration: str | None = None, polarised: bool = True) -> Atom:
+def make_atom(name: str | Atom, configuration: str | None = None, polarised: bool = True) -> Atom:
     """The atom called `name`. If `polarised`, open subshells fill spin up first (Hund's rule)."""
+    if isinstance(name, Atom):
+        return name
     z, charge = _element_and_charge(name)
     if configuration is None:
         occupations = observed_configuration(z, charge)

@@ -96,3 +96,28 @@ def build_basis(request: AutoBasis, atom: Atom, rmax: float, momentum: float = 0
     if request.knots == "uniform":
         return Basis.uniform(splines, order, rmax)
     return Basis.graded(splines, order, rmax, first)
+
+
+def rydberg_box(n: float, charge: float) -> float:
+    """A radius that holds the states of effective quantum number n: well past 2n²/charge."""
+    return (2 * n * n + 7 * n ** (4 / 3)) / charge
+
+
+def extended_basis(
+    request: AutoBasis, atom: Atom, core: float, rmax: float, charge: float, momentum: float = 0.0
+) -> Basis:
+    """The basis of a box `core`, continued to `rmax` in cells as wide as a slow electron allows."""
+    if request.splines or request.knots == "uniform":
+        return build_basis(request, atom, rmax, momentum)
+    inner = build_basis(request, atom, min(core, rmax), momentum)
+    points = [r for r in inner.breakpoints if r <= 0.45 * inner.rmax]
+    kept, slow, fast = len(points), *(phase_per_cell(request.order, kh) for kh in (0.8, 1.6))
+    while points[-1] < rmax:
+        width = min(1.12 * (points[-1] - points[-2]), slow * math.sqrt(points[-1] / (2 * charge)))
+        points.append(points[-1] + min(width, 0.999 * fast / max(momentum, 1e-9)))
+        if len(points) > MAX_SPLINES:
+            break
+    cell_count(len(points) + request.order, request.order)
+    start = points[kept - 1]
+    outer = (start + (r - start) * (rmax - start) / (points[-1] - start) for r in points[kept:-1])
+    return Basis((*points[:kept], *outer, rmax), request.order, "graded")

@@ -11,7 +11,7 @@ from gpuspec.backend.arrays import Floats
 from gpuspec.backend.interface import Backend
 from gpuspec.ground.atoms import Atom
 from gpuspec.ground.functionals import LocalTerms, local_terms
-from gpuspec.ground.methods import HF, LDA, Method
+from gpuspec.ground.methods import HF, LDA, RSHEXX, Method
 from gpuspec.ground.orbitals import Orbital
 from gpuspec.radial.angular import coupled, three_j
 from gpuspec.radial.basis import Basis
@@ -32,6 +32,8 @@ class Discretisation:
         self.coulomb = Interaction(basis, backend)
         self.floor = -0.6 * atom.z**2 - 1
         """An energy below every orbital's."""
+        self.hartree_fock: tuple[Orbital, ...] | None = None
+        """Kept once they are known, since every LRSH range derives from them."""
         self._cores: dict[int, Floats] = {}
 
     def core(self, l: int) -> Floats:
@@ -55,13 +57,20 @@ class MeanField:
     to gain from a device, and live on the host.
     """
 
+    hartree_kernel = True
+    exchange: Interaction | None = None
+    """The interaction of the nonlocal exchange."""
+    local_exchange: Interaction | None = None
+    """That of an exchange which only cancels a lone orbital's interaction with itself."""
+
     def __init__(self, space: Discretisation, method: Method, mu: Range) -> None:
         self.space, self.method, self.mu = space, method, mu
-        self.exchange: Interaction | None = None
         if mu == math.inf:
             self.exchange = space.coulomb
         elif mu != 0:
             self.exchange = Interaction(space.basis, space.backend, mu)
+        if isinstance(method, RSHEXX):
+            self.exchange, self.local_exchange = None, self.exchange
 
     @cached_property
     def _mu_at_nodes(self) -> Floats | float | None:
@@ -89,6 +98,9 @@ class MeanField:
             densities[o.spin, o.l] = densities.get((o.spin, o.l), 0) + density
         whole = backend.xp.asarray(sum(densities.values()))
         hartree = backend.to_host(self.space.coulomb.direct(0, whole[None]))[0]
+        if self.local_exchange is not None:
+            own = whole[None] / self.space.atom.electrons
+            hartree = hartree - backend.to_host(self.local_exchange.direct(0, own))[0]
         matrices = {block: hartree.copy() for block in blocks}
         if self.exchange is not None:
             self._subtract_exchange(self.exchange, densities, matrices)

@@ -1,6 +1,6 @@
 """The mean-field methods. Each also names its linear response: HF gives TDHF, and so on."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, ClassVar
 
 from gpuspec import checks
@@ -14,6 +14,10 @@ class Method:
     """Base class of the methods."""
 
     name: ClassVar[str]
+
+    def parameters(self) -> dict[str, Any]:
+        """What a record must say besides the name."""
+        return asdict(self)
 
     def __str__(self) -> str:
         return self.name.upper()
@@ -66,7 +70,17 @@ class LRSH(RangeSeparated):
     name = "lrsh"
 
 
-_BY_NAME: dict[str, Any] = {"lda": LDA, "hf": HF, "rsh": RSH, "lrsh": LRSH}
+@dataclass(frozen=True)
+class RSHEXX(RangeSeparated):
+    """RSH with the long-range exchange as a local potential, for one or two electrons in 1s.
+
+    The occupied orbital and the full response are those of RSH; the bare spectrum is not.
+    """
+
+    name = "rsh-exx"
+
+
+_BY_NAME: dict[str, Any] = {kind.name: kind for kind in (LDA, HF, RSH, LRSH, RSHEXX)}
 _BY_NAME |= {f"td{name}": kind for name, kind in _BY_NAME.items()} | {"rpae": HF}
 
 

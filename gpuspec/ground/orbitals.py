@@ -12,6 +12,15 @@ from gpuspec.radial.basis import Basis
 from gpuspec.radial.splines import evaluate
 
 
+def radial_function(basis: Basis, coefficients: Floats, r: ArrayLike) -> Floats:
+    """An expansion that vanishes at the wall, at a user's radii."""
+    radii = from_user(r).astype(float)
+    if not np.all(radii >= 0):
+        raise InputError("Radii must be numbers of at least 0, in bohr.")
+    inside = np.minimum(radii, basis.rmax).ravel()
+    return evaluate(basis, coefficients, inside)[0].reshape(radii.shape)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Orbital(Subshell):
     """An occupied subshell with its energy (Ha) and radial function.
@@ -25,11 +34,7 @@ class Orbital(Subshell):
     coefficients: Floats = field(repr=False)
 
     def __call__(self, r: ArrayLike) -> Floats:
-        radii = from_user(r).astype(float)
-        if not np.all(radii >= 0):
-            raise InputError("Radii must be numbers of at least 0, in bohr.")
-        inside = np.minimum(radii, self.basis.rmax).ravel()
-        return evaluate(self.basis, self.coefficients, inside)[0].reshape(radii.shape)
+        return radial_function(self.basis, self.coefficients, r)
 
     @property
     def decay(self) -> float:

@@ -1,7 +1,6 @@
 """From an atom, a method and a basis to the ground state."""
 
 import math
-from collections.abc import Sequence
 
 from gpuspec import checks, progress
 from gpuspec.backend.interface import Backend
@@ -21,12 +20,10 @@ from gpuspec.ground.default_basis import (
 )
 from gpuspec.ground.local_range import LocalRange
 from gpuspec.ground.mean_field import Discretisation, MeanField
-from gpuspec.ground.methods import HF, LDA, LRSH, RSH, Method, as_method
-from gpuspec.ground.orbitals import Orbital
+from gpuspec.ground.methods import HF, LDA, LRSH, RSHEXX, Method, RangeSeparated, as_method
 from gpuspec.ground.scf import MAX_ITERATIONS, solve_scf
 from gpuspec.ground.state import GroundState
 from gpuspec.radial.basis import Basis
-from gpuspec.radial.cells import Range
 from gpuspec.radial.interaction import integral_bytes
 
 
@@ -35,10 +32,15 @@ def ground_state(
     method: Method | None = None,
     basis: Basis | AutoBasis | None = None,
     *,
+    configuration: str | None = None,
+    polarised: bool = True,
     backend: str = "auto",
     max_iterations: int = MAX_ITERATIONS,
 ) -> GroundState:
     """Solve for the ground state of `atom`, such as "Be" or "Zn2+", in its observed configuration.
+
+    `configuration`, such as "[Ne] 3p1", replaces that. Open subshells fill spin up first, unless
+    `polarised` is False. Only LDA takes atoms that are then not spherical, and averages them.
 
     `method` is `LDA()`, `HF()` (the default), `RSH(mu)` or `LRSH(mu)`. With no `basis`, one is
     chosen for the atom, and response calculations refine it when their energies need more.
@@ -47,12 +49,15 @@ def ground_state(
     """
     checks.integer("max_iterations", max_iterations, 1)
     with get_backend(backend).active() as device:
-        state = solve(make_atom(atom), as_method(method), basis, device, max_iterations)
+        chosen = make_atom(atom, configuration, polarised)
+        state, _ = solve(chosen, as_method(method), basis, device, max_iterations)
     warn(state.warnings)
     return state
 
 
 def require_spherical(atom: Atom, what: str) -> None:
+    if not atom.spherical and not atom.polarised:
+        raise InputError(f"{what} needs the open shell of {atom} to be spin-polarised.")
     if not atom.spherical:
         raise InputError(
             f"{atom} is {atom.configuration}, an open shell that is not spherical. {what} needs "
@@ -72,23 +77,43 @@ def solve(
     basis: Basis | AutoBasis | None,
     backend: Backend,
     max_iterations: int = MAX_ITERATIONS,
-) -> GroundState:
+) -> tuple[GroundState, MeanField]:
     """`ground_state`, with warnings recorded but not issued. An automatic box grows to fit."""
     request = as_request(basis)
     if not isinstance(method, LDA):
         require_spherical(atom, f"Unlike LDA, {method}")
+    if isinstance(method, RSHEXX) and any(s.n > 1 for s in atom.subshells):
+        raise InputError(f"RSH-EXX is for one or two electrons in 1s. Use rsh for {atom}.")
     if isinstance(request, Basis):
         return solve_in(discretise(atom, method, request, backend), method, None, max_iterations)
     rmax, spent = request.rmax or first_box(atom), 0.0
     while True:
         space = discretise(atom, method, build_basis(request, atom, rmax), backend)
-        state = solve_in(space, method, request, max_iterations)
+        state, field = solve_in(space, method, request, max_iterations)
         state.timings["ground state"] = spent = spent + state.timings["ground state"]
         decay = min(o.decay for o in state.orbitals)
         wanted = min(needed_box(decay, state._edge_charge, state._edge_mu), LARGEST_BOX)
         if request.rmax or wanted <= rmax:
-            return state
+            return state, field
         rmax = rounded_box(wanted)
+
+
+def mean_field(
+    space: Discretisation, method: Method, max_iterations: int = MAX_ITERATIONS
+) -> MeanField:
+    """The method's field. That of LRSH first needs the HF orbitals."""
+    if isinstance(method, LRSH) and method.mu > 0:
+        if space.hartree_fock is None:
+            solution = solve_scf(MeanField(space, HF(), math.inf), None, max_iterations)
+            space.hartree_fock = solution.orbitals
+        return MeanField(space, method, LocalRange(method.mu, space.hartree_fock))
+    fixed = method.mu if isinstance(method, RangeSeparated) else 0.0
+    return MeanField(space, method, math.inf if isinstance(method, HF) else fixed)
+
+
+def field_of(state: GroundState, backend: Backend) -> MeanField:
+    """The field of a ground state that is already solved."""
+    return MeanField(Discretisation(state.atom, state.basis, backend), state.method, state._mu)
 
 
 def solve_in(
@@ -96,23 +121,17 @@ def solve_in(
     method: Method,
     request: AutoBasis | None = None,
     max_iterations: int = MAX_ITERATIONS,
-    start: Sequence[Orbital] | None = None,
-) -> GroundState:
-    """The ground state in one basis."""
+) -> tuple[GroundState, MeanField]:
+    """The ground state in one basis, and its field with the integrals computed so far."""
     atom, basis = space.atom, space.basis
     timings: dict[str, float] = {}
     with blas_threads(1), progress.timed(timings, "ground state"):
-        mu: Range = math.inf if isinstance(method, HF) else 0.0
-        if isinstance(method, RSH):
-            mu = method.mu
-        elif isinstance(method, LRSH) and method.mu > 0:
-            hartree_fock = solve_scf(MeanField(space, HF(), math.inf), None, max_iterations)
-            mu, start = LocalRange(method.mu, hartree_fock.orbitals), start or hartree_fock.orbitals
-        solution = solve_scf(MeanField(space, method, mu), start, max_iterations)
+        field = mean_field(space, method, max_iterations)
+        solution = solve_scf(field, space.hartree_fock, max_iterations)
         warnings = box_warnings(atom, solution.orbitals)
         if request is None or request.splines or request.order != AutoBasis.order:
             warnings += orbital_warnings(space)
-    return GroundState(
+    state = GroundState(
         atom=atom,
         method=method,
         basis=basis,
@@ -122,9 +141,10 @@ def solve_in(
         backend=space.backend.name,
         timings=timings,
         warnings=tuple(warnings),
-        _mu=mu,
+        _mu=field.mu,
         _request=request,
     )
+    return state, field
 
 
 def discretise(atom: Atom, method: Method, basis: Basis, backend: Backend) -> Discretisation:

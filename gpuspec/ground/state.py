@@ -35,6 +35,10 @@ class GroundState:
         """The ionization energy of each orbital, by label."""
         return {o.label: -o.energy for o in self.orbitals}
 
+    def orbital(self, shell: str) -> Orbital:
+        """The occupied orbital "2p" or, where both spins have one, "2p up" or "2p down"."""
+        return self.orbitals[self.atom.index(shell)]
+
     @property
     def _edge_mu(self) -> float:
         return float(self._mu(np.array([self.basis.rmax]))[0]) if callable(self._mu) else self._mu

@@ -1,19 +1,17 @@
 """Results as plain data: what the JSON and CSV files say, with units in the names."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
-from functools import singledispatch
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from gpuspec.backend.arrays import Array
-from gpuspec.errors import InputError
 from gpuspec.ground.state import GroundState
-from gpuspec.response.photoionization import Spectrum
-from gpuspec.response.polarizability import Polarizability
+from gpuspec.io.kinds import handler
 from gpuspec.response.result import ResponseResult
-from gpuspec.units import Mb, eV
+from gpuspec.units import eV
 
 CHUNK = 8192
 
@@ -48,14 +46,22 @@ class Record:
     """The other JSON keys."""
     table: dict[str, Any]
     """The same data as CSV columns, each a `Column` or a list."""
+    details: tuple[str, ...] = ()
+    """Columns that a summary leaves out."""
 
 
 def listed(
-    kind: str, facts: dict[str, Any], key: str, rows: list[dict[str, Any]], *names: str
+    kind: str,
+    facts: dict[str, Any],
+    key: str,
+    rows: list[dict[str, Any]],
+    *names: str,
+    details: tuple[str, ...] = (),
 ) -> Record:
     """A record whose data is a list of like objects. `names` head the table if there are none."""
     names = tuple(rows[0]) if rows else names
-    return Record(kind, facts, {key: rows}, {name: [row[name] for row in rows] for name in names})
+    table = {name: [row[name] for row in rows] for name in names}
+    return Record(kind, facts, {key: rows}, table, details)
 
 
 def state_facts(state: GroundState) -> dict[str, Any]:
@@ -65,7 +71,7 @@ def state_facts(state: GroundState) -> dict[str, Any]:
         "atom": state.atom.name,
         "configuration": state.atom.configuration,
         "method": state.method.name,
-        **asdict(state.method),
+        **state.method.parameters(),
         "basis": described | {"rmax_bohr": basis.rmax, "breakpoints_bohr": basis.breakpoints},
     }
 
@@ -80,48 +86,11 @@ def response_facts(result: ResponseResult) -> dict[str, Any]:
     return facts | {"thresholds_eV": thresholds}
 
 
-@singledispatch
+def finite(value: float) -> float | None:
+    """JSON has no NaN."""
+    return float(value) if math.isfinite(value) else None
+
+
 def record(result: Any) -> Record:
-    raise InputError(f"Expected a gpuspec result, not {type(result).__name__}.")
-
-
-@record.register
-def _(state: GroundState) -> Record:
-    orbitals = [
-        {"shell": o.shell}
-        | ({"spin": o.spin} if o.spin else {})
-        | {"occupation": o.occupation, "energy_Ha": o.energy, "energy_eV": o.energy / eV}
-        for o in state.orbitals
-    ]
-    facts = state_facts(state) | run_facts(state) | {"iterations": state.iterations}
-    facts |= {
-        "spherically_averaged": not state.atom.spherical,
-        "total_energy_Ha": state.total_energy,
-    }
-    return listed("ground", facts, "orbitals", orbitals)
-
-
-@record.register
-def _(spectrum: Spectrum) -> Record:
-    totals = {
-        "photon_energy_eV": Column(spectrum.energies, eV),
-        "cross_section_Mb": Column(spectrum.cross_section, Mb),
-    }
-    partial = {shell: Column(values, Mb) for shell, values in spectrum.partial.items()}
-    table = totals | {f"partial_{shell}_Mb": column for shell, column in partial.items()}
-    return Record("spectrum", response_facts(spectrum), totals | {"partial_Mb": partial}, table)
-
-
-@record.register
-def _(result: Polarizability) -> Record:
-    facts = response_facts(result) | {"polarizability_au": result.static, "c6_au": result.c6}
-    omega, alpha = result.frequencies, result.values
-    if not omega.size:
-        omega, alpha = np.zeros(1, complex), np.full(1, result.static, complex)
-    table = {
-        "frequency_real_eV": Column(omega.real, eV),
-        "frequency_imag_eV": Column(omega.imag, eV),
-        "polarizability_real_au": Column(alpha.real),
-        "polarizability_imag_au": Column(alpha.imag),
-    }
-    return Record("polarizability", facts, table, table)
+    """The record of any result."""
+    return result if isinstance(result, Record) else handler("gpuspec.io.describe", result)(result)

@@ -1,22 +1,16 @@
 """Making and saving the figure of a result."""
 
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gpuspec.errors import InputError
 from gpuspec.io.files import PathLike, replacing
+from gpuspec.io.kinds import handler
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
-
-_DRAWINGS = {
-    "GroundState": ("ground", "orbitals"),
-    "Spectrum": ("response", "spectrum"),
-    "Polarizability": ("response", "polarizability"),
-}
 
 
 def figure_format(path: PathLike) -> str:
@@ -34,13 +28,11 @@ def figure(result: Any, path: PathLike | None = None) -> "Figure":
 
     from gpuspec.plot.style import STYLE
 
-    if type(result).__name__ not in _DRAWINGS:
-        raise InputError(f"There is no figure for a {type(result).__name__}.")
-    module, name = _DRAWINGS[type(result).__name__]
+    draw = handler("gpuspec.plot", result)
     kind = None if path is None else figure_format(path)
     with rc_context(STYLE):
         canvas = Figure(layout="constrained")
-        getattr(import_module(f"gpuspec.plot.{module}"), name)(canvas, result)
+        draw(canvas, result)
         if path is not None:
             with replacing(path) as target:
                 canvas.savefig(target, format=kind)

@@ -36,6 +36,16 @@ def title(state: GroundState, response: bool = True) -> str:
     return f"{state.atom}, {'TD' * response}{method}"
 
 
+def response_title(result: Any) -> str:
+    form = result.settings.get("form", "full")
+    remark = {"full": "", "tda": ", Tamm-Dancoff", "bare": ", bare", "sma": ", small matrix"}[form]
+    return title(result.state, form != "bare") + remark
+
+
+def arrowed(label: str) -> str:
+    return label.replace("->", "→").replace(" up", "↑").replace(" down", "↓")
+
+
 def curve(axes: Axes, x: Array, y: Array, **style: Any) -> Any:
     """A line in the order of x. Long ones keep only each stretch's extremes, so peaks survive."""
     order = np.argsort(x, kind="stable")
@@ -54,9 +64,8 @@ def mark_thresholds(axes: Axes, thresholds: dict[str, float], labelled: bool = T
     for label, energy in sorted(thresholds.items(), key=lambda item: item[1]):
         if low <= (x := energy / eV) <= high:
             axes.axvline(x, color="0.55", linestyle=":", linewidth=0.8, zorder=0)
-            label = label.replace(" up", "↑").replace(" down", "↓")
             near = next((tick for tick in ticks if x - tick < 0.035 * (high - low)), x)
-            ticks[near] = f"{ticks.get(near, '')} {label}".strip()
+            ticks[near] = f"{ticks.get(near, '')} {arrowed(label)}".strip()
     if labelled and ticks:
         top = axes.secondary_xaxis("top")
         top.set_xticks(list(ticks), list(ticks.values()), fontsize=9, color="0.3")

@@ -1,6 +1,7 @@
 """The boundary conditions u'(rmax) = b u(rmax) (Schwinn Appendix A)."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,8 +10,26 @@ from gpuspec.backend.arrays import Array
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.problems import ON_THRESHOLD, Exterior
 from gpuspec.ground.state import GroundState
+from gpuspec.response.channels import Channel
+from gpuspec.response.preparation import Reference
 
 BOUNDARIES = ("exact", "coulomb", "approximate-coulomb", "plane-wave", "hard-wall")
+
+
+def outer_charge(reference: Reference, form: str) -> float:
+    """With nonlocal exchange, it is the kernel that gives the electron its hole's attraction."""
+    bare = form == "bare" and reference.field.exchange is not None
+    return float(reference.state.atom.charge) if bare else reference.state._edge_charge
+
+
+def exterior_of(reference: Reference, channels: Sequence[Channel], form: str) -> Exterior:
+    xp = reference.field.space.backend.xp
+    return Exterior(
+        xp.asarray(np.array([reference.thresholds[c.hole.label] for c in channels])),
+        xp.asarray(np.array([c.l for c in channels], dtype=np.int64)),
+        outer_charge(reference, form),
+        reference.state.basis.rmax,
+    )
 
 
 def log_derivatives(backend: Backend, boundary: str, exterior: Exterior, omega: Array) -> Array:

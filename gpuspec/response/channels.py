@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from gpuspec.ground.atoms import Subshell
+from gpuspec.ground.atoms import Atom, Subshell
 from gpuspec.ground.orbitals import Orbital
-from gpuspec.radial.angular import coupled, gaunt
+from gpuspec.radial.angular import LETTERS, coupled, gaunt
 
 Pair = tuple[int, int]
 """The l of a channel's particle and of its hole."""
@@ -26,6 +26,16 @@ class Channel:
     @property
     def pair(self) -> Pair:
         return self.l, self.hole.l
+
+    def quantum_number(self, index: int, atom: Atom) -> int:
+        """The n of the channel's unoccupied level number `index`, counted from 0."""
+        taken = {s.n for s in atom.subshells if (s.spin, s.l) == (self.hole.spin, self.l)}
+        return [n for n in range(self.l + 1, self.l + index + 12) if n not in taken][index]
+
+    def label(self, n: int | None, atom: Atom) -> str:
+        """Such as "1s->3p", or "1s->Ep" in the continuum. The spin follows where it is needed."""
+        twice = sum(s.shell == self.hole.shell for s in atom.subshells) > 1
+        return f"{self.hole.shell}->{n or 'E'}{LETTERS[self.l]}" + f" {self.hole.spin}" * twice
 
 
 def channels_of(orbitals: Sequence[Orbital], rank: int) -> tuple[Channel, ...]:

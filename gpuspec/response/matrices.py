@@ -25,6 +25,10 @@ from gpuspec.radial.angular import coupled
 from gpuspec.response.channels import Channel, channels_of, exchange_factors, multipole_factor
 from gpuspec.response.virtuals import Virtuals, virtual_orbitals
 
+FORMS = ("full", "tda", "bare")
+BOX_FORMS = (*FORMS, "sma")
+"""The small-matrix approximation has a meaning only for the discrete states of a box."""
+
 
 @dataclass(frozen=True, eq=False)
 class ResponseMatrices:
@@ -52,9 +56,11 @@ class _Couplings:
 
     def _density_kernel(self, i: Orbital, j: Orbital, density: Array) -> Array:
         """D / (g g')."""
-        space, total = self.field.space, 0.0
-        if not self.triplet:
+        space, total = self.field.space, 0.0 * density[0]
+        if self.field.hartree_kernel and not self.triplet:
             total = space.coulomb.exchange(self.rank, density)[0] * (1 if i.spin else 2)
+        if self.field.local_exchange is not None:
+            total = total - self.field.local_exchange.exchange(self.rank, density)[0]
         if self.local is not None:
             kernel, splines = self.local.kernel, space.splines
             if i.spin:
@@ -91,9 +97,17 @@ class _Couplings:
 
 
 def response_matrices(
-    field: MeanField, state: GroundState, rank: int = 1, triplet: bool = False, wall: bool = False
+    field: MeanField,
+    state: GroundState,
+    rank: int = 1,
+    triplet: bool = False,
+    wall: bool = False,
+    form: str = "full",
 ) -> ResponseMatrices:
-    """A + B and A - B for excitations with total angular momentum `rank`."""
+    """A + B and A - B for excitations with total angular momentum `rank`.
+
+    The form "tda" drops B, "bare" all coupling, and "sma" all but the diagonals.
+    """
     backend = field.space.backend
     xp, channels = backend.xp, channels_of(state.orbitals, rank)
     blocks = virtual_orbitals(field, state.orbitals, {(c.hole.spin, c.l) for c in channels}, wall)
@@ -105,9 +119,10 @@ def response_matrices(
 
     couplings = _Couplings(field, state, rank, triplet)
     groups = [list(group) for _, group in groupby(channels, key=lambda c: id(c.hole))]
-    for index, first in enumerate(groups):
+    for index, first in enumerate(groups if form != "bare" else []):
         for second in groups[index:]:
             for one, two, a, b in couplings.between(first, second):
+                b = 0.0 if form == "tda" else b
                 for matrix, block in (plus, a + b), (minus, a - b):
                     block = vectors[one] @ block @ vectors[two].T
                     matrix[rows[one], rows[two]] = block
@@ -116,4 +131,6 @@ def response_matrices(
         gaps = (virtual.fock + virtual.fock.T) / 2 - channel.hole.energy * np.eye(len(virtual.fock))
         for matrix in plus, minus:
             matrix[rows[channel], rows[channel]] += xp.asarray(gaps)
+    if form == "sma":
+        plus, minus = xp.diag(xp.diagonal(plus)), xp.diag(xp.diagonal(minus))
     return ResponseMatrices(backend, channels, virtuals, tuple(rows.values()), plus, minus)

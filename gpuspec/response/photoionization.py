@@ -14,12 +14,20 @@ from gpuspec.ground.default_basis import AutoBasis
 from gpuspec.ground.methods import Method
 from gpuspec.ground.state import GroundState
 from gpuspec.radial.basis import Basis
-from gpuspec.response.boundary import BOUNDARIES, tail_warnings
+from gpuspec.response.boundary import tail_warnings
+from gpuspec.response.emission import Emission
 from gpuspec.response.frequencies import MAX_ENERGY, as_frequencies, require_result_room
 from gpuspec.response.preparation import backend_for, prepare
+from gpuspec.response.resonances import (
+    LARGEST_N,
+    MAX_N,
+    Resonance,
+    find_resonances,
+    with_resonances,
+)
 from gpuspec.response.result import ResponseResult, provenance
-from gpuspec.response.solvers import SOLVERS, matrix_copies
-from gpuspec.response.sternheimer import Sternheimer
+from gpuspec.response.solvers import matrix_copies
+from gpuspec.response.sternheimer import Sternheimer, solver_options
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,6 +40,12 @@ class Spectrum(ResponseResult):
     partial: dict[str, Floats] = field(repr=False)
     """Cross sections by shell, such as "2p". Empty with broadening, which mixes in bound lines."""
     polarizability: Complexes = field(repr=False)
+    beta: dict[str, Floats] = field(default_factory=dict, repr=False)
+    """Asymmetry parameters by shell, NaN below its threshold. Empty unless `angular`."""
+    delay: dict[str, Floats] = field(default_factory=dict, repr=False)
+    """Wigner delays along the polarisation, likewise; divide by `units.attosecond`."""
+    resonances: tuple[Resonance, ...] = field(default=(), repr=False)
+    """Those that `adaptive` has resolved."""
 
 
 def photoionization(
@@ -40,6 +54,11 @@ def photoionization(
     *,
     method: Method | None = None,
     basis: Basis | AutoBasis | None = None,
+    angular: bool = False,
+    adaptive: bool = False,
+    max_n: int = MAX_N,
+    form: str = "full",
+    gauge: str = "length",
     broadening: float = 0.0,
     boundary: str = "exact",
     solver: str = "auto",
@@ -51,34 +70,40 @@ def photoionization(
     `system` is a ground state, or an atom's name with an optional `method` and `basis`. Unless the
     basis was fixed by the caller, it is refined to resolve the highest energy.
 
-    `boundary` is "exact", "coulomb", "approximate-coulomb", "plane-wave" or "hard-wall", and
-    `solver` is "auto" (the same as "banded"), "poles" or "dense".
+    `angular` adds asymmetry parameters and delays. `adaptive` sorts the energies and adds more
+    around every resonance up to the quantum number `max_n`.
+
+    `form` is "full", "tda" (Tamm-Dancoff) or "bare" (independent particles), and `gauge` is
+    "length" or "velocity". `boundary` is "exact", "coulomb", "approximate-coulomb", "plane-wave" or
+    "hard-wall", and `solver` is "auto" (the same as "banded"), "poles" or "dense".
     """
     energies = as_frequencies(energies)
     broadening = checks.number("broadening", broadening, 0, MAX_ENERGY)
-    boundary = checks.choice("boundary", boundary, BOUNDARIES)
-    solver = checks.choice("solver", solver, SOLVERS).replace("auto", "banded")
-    if boundary == "hard-wall" and not broadening:
+    options = solver_options(solver, boundary, form, gauge)
+    settings: dict[str, Any] = options | {"broadening_Ha": broadening}
+    if options["boundary"] == "hard-wall" and not broadening:
         raise InputError("A hard wall has no continuum. Add a broadening, or use another boundary.")
+    if (angular or adaptive) and (broadening or options["boundary"] != "exact"):
+        raise InputError("angular and adaptive need the exact boundary and no broadening.")
+    if adaptive:
+        settings["max_n"] = checks.integer("max_n", max_n, 1, LARGEST_N)
     highest = float(energies.max(initial=0))
+    found: tuple[Resonance, ...] = ()
     with backend_for(system, basis, backend, threads, energies.size, highest) as device:
-        reference = prepare(system, method, basis, device, highest, matrix_copies(solver, device))
-        require_result_room(energies.size, 24 + 8 * len(reference.thresholds))
-        arrays = cross_sections(Sternheimer(reference, solver, boundary), energies, broadening)
-    return Spectrum(
-        **arrays,
-        **provenance(
-            reference,
-            *tail_warnings(reference.state, energies),
-            solver=solver,
-            boundary=boundary,
-            broadening_Ha=broadening,
-        ),
-    )
+        copies = matrix_copies("poles" if adaptive else options["solver"], device)
+        reference = prepare(system, method, basis, device, highest, copies)
+        require_result_room(energies.size, 24 + (24 if angular else 8) * len(reference.thresholds))
+        warnings = tail_warnings(reference.state, energies)
+        if adaptive and energies.size and options["form"] != "bare":
+            problem = Sternheimer(reference, **options | {"solver": "poles"})
+            found, doubts = find_resonances(reference, problem, energies.min(), highest, max_n)
+            energies, warnings = with_resonances(energies, found), warnings + doubts
+        arrays = cross_sections(Sternheimer(reference, **options), energies, broadening, angular)
+    return Spectrum(**arrays, resonances=found, **provenance(reference, *warnings, **settings))
 
 
 def cross_sections(
-    problem: Sternheimer, energies: Floats, broadening: float = 0.0
+    problem: Sternheimer, energies: Floats, broadening: float = 0.0, angular: bool = False
 ) -> dict[str, Any]:
     """The arrays of a `Spectrum`. A channel's share is its outgoing flux, (4πω/c) Im β |x|²."""
     xp, to_host = problem.backend.xp, problem.backend.to_host
@@ -87,6 +112,7 @@ def cross_sections(
     grouping = xp.asarray(np.array([[hole == shell for hole in holes] for shell in shells], float))
     total, alpha = np.empty(energies.size), np.empty(energies.size, complex)
     partial = np.empty((len(shells), energies.size))
+    emission = Emission(problem, energies) if angular else None
 
     def keep(chunk: slice, omega: Array, solution: Array, beta: Array) -> None:
         factor, x = 4 * math.pi / units.c * omega.real, solution[:-1]
@@ -94,13 +120,16 @@ def cross_sections(
         if broadening:
             total[chunk] = to_host(factor * solution[-1].imag)
             return
-        flux = grouping @ ((x.real**2 + x.imag**2) * xp.maximum(beta.imag, 0.0)) * factor
-        partial[:, chunk], total[chunk] = to_host(flux), to_host(flux.sum(axis=0))
+        flux = (x.real**2 + x.imag**2) * xp.maximum(beta.imag, 0.0)
+        by_shell = grouping @ flux * factor
+        partial[:, chunk], total[chunk] = to_host(by_shell), to_host(by_shell.sum(axis=0))
+        if emission is not None:
+            emission.keep(chunk, omega, x, beta, flux)
 
-    problem.scan(energies, broadening, keep)
+    problem.scan(energies, broadening, keep, 1 + angular)
     return {
         "energies": energies,
         "cross_section": total,
         "partial": dict(zip(shells, partial, strict=True)),
         "polarizability": alpha,
-    }
+    } | ({"beta": emission.asymmetry, "delay": emission.delay} if emission else {})

@@ -12,12 +12,12 @@ from gpuspec.ground.default_basis import AutoBasis
 from gpuspec.ground.methods import Method
 from gpuspec.ground.state import GroundState
 from gpuspec.radial.basis import Basis
-from gpuspec.response.boundary import BOUNDARIES, tail_warnings
+from gpuspec.response.boundary import tail_warnings
 from gpuspec.response.frequencies import MAX_ENERGY, as_frequencies
 from gpuspec.response.preparation import backend_for, prepare
 from gpuspec.response.result import ResponseResult, provenance
-from gpuspec.response.solvers import SOLVERS, matrix_copies
-from gpuspec.response.sternheimer import Sternheimer
+from gpuspec.response.solvers import matrix_copies
+from gpuspec.response.sternheimer import Sternheimer, solver_options
 
 # α(iξ) is analytic within π/2 of the real ln ξ axis, so the trapezoid rule in ln ξ converges like
 # exp(-π²/step). A further sinh thins out the nodes in the tails. All atoms share the nodes.
@@ -68,6 +68,8 @@ def polarizability(
     *,
     method: Method | None = None,
     basis: Basis | AutoBasis | None = None,
+    form: str = "full",
+    gauge: str = "length",
     broadening: float = 0.0,
     boundary: str = "exact",
     solver: str = "auto",
@@ -82,12 +84,12 @@ def polarizability(
     omega = as_frequencies(frequencies, "frequencies", allow_complex=True)
     broadening = checks.number("broadening", broadening, 0, MAX_ENERGY)
     omega = omega + 1j * broadening if broadening else omega
-    boundary = checks.choice("boundary", boundary, BOUNDARIES)
-    solver = checks.choice("solver", solver, SOLVERS).replace("auto", "banded")
+    options = solver_options(solver, boundary, form, gauge)
     highest = float(omega.real.max(initial=0))
     with backend_for(system, basis, backend, threads, omega.size, highest) as device:
-        reference = prepare(system, method, basis, device, highest, matrix_copies(solver, device))
-        problem = Sternheimer(reference, solver, boundary)
+        copies = matrix_copies(options["solver"], device)
+        reference = prepare(system, method, basis, device, highest, copies)
+        problem = Sternheimer(reference, **options)
         imaginary, values = _alpha(problem, 1j * np.r_[0, _XI]).real, _alpha(problem, omega)
     return Polarizability(
         static=float(imaginary[0]),
@@ -97,8 +99,7 @@ def polarizability(
         **provenance(
             reference,
             *tail_warnings(reference.state, omega.real),
-            solver=solver,
-            boundary=boundary,
+            **options,
             broadening_Ha=broadening,
         ),
     )

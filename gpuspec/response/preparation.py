@@ -2,7 +2,7 @@
 
 import math
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.memory import require_memory
@@ -11,9 +11,16 @@ from gpuspec.errors import InputError
 from gpuspec.ground.adequacy import continuum_warnings, resolves
 from gpuspec.ground.atoms import Atom, make_atom
 from gpuspec.ground.default_basis import AutoBasis, build_basis
-from gpuspec.ground.mean_field import Discretisation, MeanField
+from gpuspec.ground.mean_field import MeanField
 from gpuspec.ground.methods import Method, as_method
-from gpuspec.ground.solve import as_request, discretise, require_spherical, solve, solve_in
+from gpuspec.ground.solve import (
+    as_request,
+    discretise,
+    field_of,
+    require_spherical,
+    solve,
+    solve_in,
+)
 from gpuspec.ground.state import GroundState
 from gpuspec.radial.basis import Basis
 from gpuspec.radial.interaction import integral_bytes
@@ -72,6 +79,53 @@ def require_room(
     )
 
 
+def starting_reference(
+    system: GroundState | str,
+    method: Method | None,
+    basis: Basis | AutoBasis | None,
+    backend: Backend,
+    copies: int = 4,
+) -> Reference:
+    """The ground state that was given or asked for, in its own basis."""
+    if isinstance(system, GroundState):
+        if method is not None or basis is not None:
+            raise InputError("A ground state has its own method and basis. Leave those two out.")
+        require_spherical(system.atom, "Linear response")
+        state, field = system, field_of(system, backend)
+    else:
+        atom, request = make_atom(system), as_request(basis)
+        require_spherical(atom, "Linear response")
+        if isinstance(request, Basis):
+            require_room(atom, request, backend, copies=copies)
+        elif request.splines:
+            require_room(atom, build_basis(request, atom, 25.0), backend, copies=copies)
+        state, field = solve(atom, as_method(method), request, backend)
+    return Reference(state, field, state.thresholds, dict(state.timings), state.warnings)
+
+
+def in_basis(reference: Reference, basis: Basis, rank: int = 1, copies: int = 4) -> Reference:
+    """The same ground state in `basis`, if a response of this rank fits in memory there."""
+    old, backend = reference.state, reference.field.space.backend
+    require_room(old.atom, basis, backend, rank, copies)
+    if basis == old.basis:
+        return reference
+    space = discretise(old.atom, old.method, basis, backend)
+    state, field = solve_in(space, old.method, old._request)
+    reference.timings["ground state"] += state.timings["ground state"]
+    return replace(reference, state=state, field=field, warnings=state.warnings)
+
+
+def resolving(reference: Reference, highest: float, rank: int = 1, copies: int = 4) -> Reference:
+    """The reference for photon energies up to `highest`: refined, or else with a warning."""
+    state = reference.state
+    momentum = math.sqrt(2 * max(highest - min(reference.thresholds.values()), 0))
+    chosen = state.basis
+    if state._request is not None and not resolves(chosen, momentum, 1.6):
+        chosen = build_basis(state._request, state.atom, chosen.rmax, momentum)
+    reference = in_basis(reference, chosen, rank, copies)
+    return replace(reference, warnings=(*reference.warnings, *continuum_warnings(chosen, momentum)))
+
+
 def prepare(
     system: GroundState | str,
     method: Method | None,
@@ -80,34 +134,5 @@ def prepare(
     highest: float,
     copies: int = 4,
 ) -> Reference:
-    """The reference for photon energies up to `highest`."""
-    if isinstance(system, GroundState):
-        if method is not None or basis is not None:
-            raise InputError("A ground state has its own method and basis. Leave those two out.")
-        state = system
-        require_spherical(state.atom, "Linear response")
-    else:
-        atom, request = make_atom(system), as_request(basis)
-        require_spherical(atom, "Linear response")
-        if isinstance(request, Basis):
-            require_room(atom, request, backend, copies=copies)
-        elif request.splines:
-            require_room(atom, build_basis(request, atom, 25.0), backend, copies=copies)
-        state = solve(atom, as_method(method), request, backend)
-
-    thresholds, timings = state.thresholds, dict(state.timings)
-    momentum = math.sqrt(2 * max(highest - min(thresholds.values()), 0))
-    chosen, automatic = state.basis, state._request
-    if automatic is not None and not resolves(chosen, momentum, 1.6):
-        chosen = build_basis(automatic, state.atom, chosen.rmax, momentum)
-    require_room(state.atom, chosen, backend, copies=copies)
-    if chosen == state.basis:
-        space = Discretisation(state.atom, chosen, backend)
-    else:
-        space = discretise(state.atom, state.method, chosen, backend)
-        state = solve_in(space, state.method, automatic)
-        timings["ground state"] += state.timings["ground state"]
-    warnings = (*state.warnings, *continuum_warnings(chosen, momentum))
-    return Reference(
-        state, MeanField(space, state.method, state._mu), thresholds, timings, warnings
-    )
+    """The reference for dipole transitions at photon energies up to `highest`."""
+    return resolving(starting_reference(system, method, basis, backend, copies), highest, 1, copies)

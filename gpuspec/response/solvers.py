@@ -76,21 +76,29 @@ class PoleSolver:
         upper, lower = whitened(matrices, factors, border)
         u, inverse_poles, vt = xp.linalg.svd(factors.coupling)
         upper, lower = u.T @ upper, vt @ lower
+        self.modes = factors.plus, u
+        """L₊ and U: X + Y of a pole is its column of inv(L₊ᵀ) U, up to a factor."""
         self.inverse_poles = xp.concatenate([inverse_poles, -inverse_poles])
         self.residues = xp.vstack([upper + lower, upper - lower]) / math.sqrt(2)
         products = self.residues[:, :, None] * self.residues[:, None]
         self.products = products.reshape(len(products), -1)
         self.item_bytes = 48 * len(products) + 96 * products[0].size
 
-    def solve(self, omega: Array, beta: Array) -> Array:
+    def nearest(self, omega: Array) -> Array:
+        return self.xp.argmin(self.xp.abs(1 - omega[:, None] * self.inverse_poles), axis=1)
+
+    def system(self, omega: Array, beta: Array, nearest: Array) -> tuple[Array, Array, Array]:
+        """[frequency, ...] the matrix, its right-hand side, and 1/(1 - ω/ω_n) of the other poles.
+
+        The unknowns are the solution and the amplitude of the `nearest` pole, which is kept apart
+        so that sitting on it does no harm.
+        """
         xp, count, m = self.xp, omega.size, self.residues.shape[1]
-        gaps = 1 - omega[:, None] * self.inverse_poles
-        # The nearest pole stays an unknown of its own, so that sitting on it does no harm.
-        nearest = xp.arange(count), xp.argmin(xp.abs(gaps), axis=1)
-        gap, residue = gaps[nearest], self.residues[nearest[1]]
-        gaps[nearest] = 1.0
+        gaps, own = 1 - omega[:, None] * self.inverse_poles, (xp.arange(count), nearest)
+        gap, residue = gaps[own], self.residues[nearest]
+        gaps[own] = 1.0
         weights = 1 / gaps
-        weights[nearest] = 0.0
+        weights[own] = 0.0
         green = xp.ascontiguousarray(weights.real) @ self.products
         if weights.dtype.kind == "c":
             green = green + 1j * (xp.ascontiguousarray(weights.imag) @ self.products)
@@ -99,7 +107,11 @@ class PoleSolver:
         system[:, :m, :m] = xp.eye(m)
         system[:, :, : m - 1] -= green[:, :, :-1] * beta.T[:, None]
         system[:, :m, m], system[:, m, m] = -residue, gap
-        return xp.linalg.solve(system, green[:, :, -1:] + 0j)[:, :m, 0].T
+        return system, green[:, :, -1:] + 0j, weights
+
+    def solve(self, omega: Array, beta: Array) -> Array:
+        system, rhs, _ = self.system(omega, beta, self.nearest(omega))
+        return self.xp.linalg.solve(system, rhs)[:, :-1, 0].T
 
 
 class DenseSolver:
@@ -139,4 +151,5 @@ SOLVERS: dict[str, type[Solver]] = {
 
 def matrix_copies(solver: str, backend: Backend) -> int:
     """A bound on a solver's peak memory, in real matrices of the problem's size."""
-    return {"banded": 3, "poles": 4, "dense": 2 + 4 * backend.threads}[solver]
+    banded = 3 + (backend.name == "cuda")  # CuPy copies a strided matrix to multiply it
+    return {"banded": banded, "poles": 4, "dense": 2 + 4 * backend.threads}[solver]

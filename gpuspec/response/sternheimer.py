@@ -4,23 +4,42 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gpuspec import progress
+from gpuspec import checks, progress
 from gpuspec.backend.arrays import Array
-from gpuspec.backend.problems import Exterior
 from gpuspec.backend.threads import blas_threads
 from gpuspec.errors import CalculationError
-from gpuspec.response.boundary import log_derivatives
-from gpuspec.response.matrices import response_matrices
+from gpuspec.response.boundary import BOUNDARIES, exterior_of, log_derivatives
+from gpuspec.response.matrices import FORMS, response_matrices
 from gpuspec.response.preparation import Reference
 from gpuspec.response.solvers import SOLVERS
-from gpuspec.response.sources import border, dipole_vector
+from gpuspec.response.sources import GAUGES, border, dipole_vector, edge_mixing
+
+
+def solver_options(
+    solver: str, boundary: str, form: str = "full", gauge: str = "length"
+) -> dict[str, str]:
+    """Users' words for the arguments of `Sternheimer`, checked."""
+    return {
+        "solver": checks.choice("solver", solver, SOLVERS).replace("auto", "banded"),
+        "boundary": checks.choice("boundary", boundary, BOUNDARIES),
+        "form": checks.choice("form", form, FORMS),
+        "gauge": checks.choice("gauge", gauge, GAUGES),
+    }
 
 
 class Sternheimer:
     """Does the work that no frequency needs repeated. Times are added to the reference's."""
 
+    lag: Array | None = None
+    """See `edge_mixing`."""
+
     def __init__(
-        self, reference: Reference, solver: str = "banded", boundary: str = "exact"
+        self,
+        reference: Reference,
+        solver: str = "banded",
+        boundary: str = "exact",
+        form: str = "full",
+        gauge: str = "length",
     ) -> None:
         state, space = reference.state, reference.field.space
         self.backend, self.boundary, self.timings = space.backend, boundary, reference.timings
@@ -30,17 +49,20 @@ class Sternheimer:
             progress.task("Coupling matrices"),
             blas_threads(1),
         ):
-            matrices = response_matrices(reference.field, state, wall=wall)
-            columns = xp.asarray(border(matrices, dipole_vector(matrices, space.splines), wall))
+            matrices = response_matrices(reference.field, state, wall=wall, form=form)
+            dipole = dipole_vector(matrices, space.splines, gauge)
+            columns, rmax = border(matrices, dipole, wall), state.basis.rmax
+            coupled_outside = reference.field.exchange is not None and state._edge_mu * rmax > 2
+            if coupled_outside and form != "bare" and not wall:
+                rotation, lag = edge_mixing(matrices.channels, space.splines, rmax)
+                columns[..., :-1] @= rotation
+                self.lag = xp.asarray(lag) if lag.any() else None
+        self.matrices = matrices
         self.channels, self.unknowns = matrices.channels, 2 * len(matrices.plus)
         with progress.timed(self.timings, "reduction"), self.backend.dense_work(self.unknowns):
-            self.solver = SOLVERS[solver](matrices, columns)
-        self.exterior = Exterior(
-            xp.asarray(np.array([reference.thresholds[c.hole.label] for c in self.channels])),
-            xp.asarray(np.array([c.l for c in self.channels], dtype=np.int64)),
-            state._edge_charge,
-            state.basis.rmax,
-        )
+            self.solver = SOLVERS[solver](matrices, xp.asarray(columns))
+        self.thresholds = np.array([reference.thresholds[c.hole.label] for c in self.channels])
+        self.exterior = exterior_of(reference, self.channels, form)
 
     def solve(self, omega: Array) -> tuple[Array, Array]:
         """The solution, as the solvers return it, and β."""
@@ -53,8 +75,12 @@ class Sternheimer:
         frequencies: Array,
         broadening: float,
         keep: Callable[[slice, Array, Array, Array], None],
+        copies: int = 1,
     ) -> None:
-        """Solve at host `frequencies` + i broadening; `keep` gets (chunk, ω, solution, β)."""
+        """Solve at host `frequencies` + i broadening; `keep` gets (chunk, ω, solution, β).
+
+        `copies` says how many times a solver's working memory it will need.
+        """
         xp = self.backend.xp
 
         def work(chunk: slice) -> None:
@@ -75,4 +101,4 @@ class Sternheimer:
             progress.timed(self.timings, "frequencies"),
             progress.task("Frequencies", count) as advance,
         ):
-            self.backend.in_chunks(work, count, self.solver.item_bytes)
+            self.backend.in_chunks(work, count, copies * self.solver.item_bytes)

@@ -110,3 +110,20 @@ def test_doctor(cuda, monkeypatch):
     monkeypatch.setattr("gpuspec.cli.twins._spectrum", lambda count, backend: backend.xp.ones(1))
     result = run("doctor --frequencies 1")
     assert result.exit_code == 1 and result.stdout.count("FAILED") == 1
+
+
+@pytest.mark.filterwarnings("ignore:The ground state is unstable")
+def test_spin_angular_lines_and_resonances(cuda):
+    ground = state("Li", gs.HF(), gs.Basis.graded(40, rmax=26, first=0.1))
+
+    def results(backend):
+        neon = state("Ne", gs.HF(), gs.Basis.graded(36, rmax=12, first=0.03))
+        spectrum = gs.photoionization(
+            neon, [1.0, 2.5], angular=True, gauge="velocity", backend=backend
+        )
+        triplet = gs.lines(state("Be", gs.HF(), PAPER), "3P", 1, backend=backend).lines[0]
+        (line, _) = gs.resonances(ground, 2, 2.3, max_n=2, backend=backend).resonances
+        values = [spectrum.beta["2p"][0], spectrum.delay["2s"][1], triplet.imaginary_energy]
+        return [*values, line.energy, line.width, line.q]
+
+    assert results("cuda") == pytest.approx(results("cpu"), rel=1e-5)

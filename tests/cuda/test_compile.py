@@ -40,3 +40,10 @@ def test_no_spills(architecture, chosen):
             assert used["registers"] and not used["spilled"], (variant, name, used)
             assert used["stack"] == 0 or name == "near_threshold", (variant, name, used)
             assert used["shared"] <= (256 if variant[0] == "eliminate_block" else 48 << 10)
+
+
+if __name__ == "__main__":
+    for file, constants in USUAL:
+        built = [nvrtc.resources(source(file, **constants), a) for a in nvrtc.ARCHITECTURES]
+        for name, used in built[0].items():
+            print(name, constants, [b[name]["registers"] for b in built], used["shared"])

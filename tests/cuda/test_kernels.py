@@ -111,3 +111,12 @@ def test_shared_memory_is_used_up_to_the_limit(stand_in):
         eliminate(cuda, random_pencil(rng, m, 0), np.zeros(1), np.zeros((m, 1)))
     small, large, fallback = (shared for _, _, shared in stand_in.log_book)
     assert 0 < small < 48 << 10 < large and fallback == 0
+
+
+def test_large_batches_are_split(cuda, cpu, monkeypatch):
+    monkeypatch.setattr("gpuspec.backend.cuda.solves.LAUNCH_BYTES", 3000)
+    rng = np.random.default_rng(0)
+    pencil, omega, shift = random_pencil(rng, 3, 8), rng.uniform(size=600), np.full((3, 600), 1j)
+    expected = cpu.eliminate(pencil, omega, shift)[0]
+    assert_close(cuda, eliminate(cuda, pencil, omega, shift)[0], expected, 1e-9)
+    test_pivoted_solve(cuda, cpu, 1)

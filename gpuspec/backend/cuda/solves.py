@@ -11,6 +11,11 @@ THREAD_ELIMINATION = 8
 WARP_ELIMINATION = 32
 THREAD_LU = 3
 
+LAUNCH_FLOPS = 3e10
+"""Keeps one launch well inside the two seconds that a display driver allows."""
+LAUNCH_BYTES = 1 << 29
+"""The most working memory that one launch takes."""
+
 
 def log_derivatives(gpu: Launcher, exterior: Exterior, omega: Array) -> Array:
     """See `Backend.log_derivatives`."""
@@ -28,6 +33,14 @@ def eliminate(gpu: Launcher, pencil: Pencil, omega: Array, shift: Array) -> tupl
     """See `Backend.eliminate`."""
     (m, count), is_complex = shift.shape, omega.dtype.kind == "c"
     number = "Complex" if is_complex else "double"
+    most = LAUNCH_FLOPS / (len(pencil.band) * m * max(m, 32 * (m > 8)) * (8 if is_complex else 2))
+    most = max(int(min(most, LAUNCH_BYTES / (16 * (m + 2) ** 2))), 256)
+    if count > most:
+        pieces = (slice(start, start + most) for start in range(0, count, most))
+        outs, growths = zip(
+            *(eliminate(gpu, pencil, omega[p], shift[:, p]) for p in pieces), strict=True
+        )
+        return gpu.xp.concatenate(outs, axis=1), gpu.xp.concatenate(growths)
     out, growth = gpu.xp.empty((m, count), dtype=np.complex128), gpu.xp.empty(count)
     arguments = (
         gpu.dense(pencil.band),
@@ -55,9 +68,15 @@ def eliminate(gpu: Launcher, pencil: Pencil, omega: Array, shift: Array) -> tupl
 def banded_solve(
     gpu: Launcher, h: Array, s: Array, z: Array, rhs: Array, shift: Array | None
 ) -> Array:
-    """See `Backend.banded_solve`. The factors take 16 n (2m + 1) bytes per system."""
+    """See `Backend.banded_solve`."""
     xp, (n, diagonals), count = gpu.xp, h.shape, z.size
     m, out = diagonals // 2, xp.empty((n, count), dtype=np.complex128)
+    most = max(LAUNCH_BYTES // (16 * diagonals * (n + diagonals)), 1)
+    if count > most:
+        for p in (slice(start, start + most) for start in range(0, count, most)):
+            own = rhs if rhs.ndim == 1 else rhs[:, p], None if shift is None else shift[:, p]
+            out[:, p] = banded_solve(gpu, h, s, z[p], *own)
+        return out
     arguments = (
         gpu.dense(h),
         gpu.dense(s),

@@ -1,0 +1,54 @@
+"""Phases of Coulomb waves in the potential -charge/r.
+
+The outgoing wave is G + iF = |H| exp(iθ), with θ = 0 at the origin. Any real solution is then
+|H| sin(θ + δ), so θ + δ follows from its log-derivative and its number of nodes.
+"""
+
+import math
+
+import numpy as np
+
+from gpuspec.backend.arrays import Array, Floats
+from gpuspec.backend.interface import Backend
+from gpuspec.backend.problems import Exterior
+
+
+def outgoing(backend: Backend, l: int, charge: float, radius: float, energies: Array) -> Array:
+    """H'/H at the radius, as a host array."""
+    xp = backend.xp
+    exterior = Exterior(xp.zeros(1), xp.asarray(np.array([l], np.int64)), charge, radius)
+    return backend.to_host(backend.log_derivatives(exterior, xp.asarray(energies)))[0]
+
+
+def wave_phase(nodes: Array, log_derivative: Array, outgoing: Array) -> Floats:
+    """θ + δ of a real solution with this many nodes inside the radius."""
+    return math.pi * nodes + np.arctan2(np.abs(outgoing.imag), log_derivative - outgoing.real)
+
+
+def regular_wave(l: int, charge: float, radius: float, energies: Floats) -> tuple[Array, Floats]:
+    """The nodes of F inside the radius and F'/F there, by recurrence down from a nodeless l."""
+    turning = math.sqrt(2 * radius * (max(charge, 0) + radius * energies.max(initial=0)))
+    top = l + int(turning + 8 * turning ** (1 / 3)) + 25
+    slope, nodes = np.full(energies.shape, (top + 1) / radius), np.zeros(energies.shape, int)
+    for j in range(top, l, -1):
+        s = j / radius - charge / j
+        ratio = s + slope
+        nodes += ratio < 0
+        slope = s - (2 * energies + (charge / j) ** 2) / ratio
+    return nodes, slope
+
+
+def phase_shift(
+    l: int, charge: float, radius: float, energies: Floats, nodes: Array, slope: Array, wave: Array
+) -> Floats:
+    """δ of a solution with these nodes and this log-derivative. `wave` is `outgoing`."""
+    return wave_phase(nodes, slope, wave) - wave_phase(
+        *regular_wave(l, charge, radius, energies), wave
+    )
+
+
+def coulomb_shift(l: Array, charge: float, energies: Array) -> Floats:
+    """σ_l = arg Γ(l + 1 + iη), continuous in the energy."""
+    from scipy.special import loggamma
+
+    return loggamma(l + 1 - 1j * charge / np.sqrt(2 * energies)).imag

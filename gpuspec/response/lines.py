@@ -1,0 +1,213 @@
+"""Bound excitations and their oscillator strengths, and the states of the box above them."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuspec import checks, progress
+from gpuspec.backend.arrays import Array, Floats
+from gpuspec.backend.threads import blas_threads
+from gpuspec.ground.adequacy import continuum_warnings, slow_wave_warnings
+from gpuspec.ground.atoms import make_atom
+from gpuspec.ground.default_basis import AutoBasis, extended_basis, rounded_box, rydberg_box
+from gpuspec.ground.methods import Method
+from gpuspec.ground.orbitals import radial_function
+from gpuspec.ground.state import GroundState
+from gpuspec.radial.angular import coupled
+from gpuspec.radial.basis import Basis
+from gpuspec.radial.splines import evaluate
+from gpuspec.response.boundary import outer_charge
+from gpuspec.response.casida import casida_modes
+from gpuspec.response.frequencies import MAX_ENERGY
+from gpuspec.response.matrices import BOX_FORMS, response_matrices
+from gpuspec.response.preparation import Reference, backend_for, in_basis, starting_reference
+from gpuspec.response.result import ResponseResult, provenance
+from gpuspec.response.sources import GAUGES, dipole_vector
+from gpuspec.response.terms import Term, excited_term
+
+MAX_LINES = 100
+DISTORTED = 1e-5
+"""A line is distorted if the wall raises it by this fraction of its binding energy."""
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """One excitation, in atomic units."""
+
+    label: str
+    """Its main transition, such as "1s->3p"."""
+    n: int
+    energy: float
+    """NaN for an imaginary root."""
+    oscillator_strength: float
+    """Zero unless the dipole allows the term."""
+    imaginary_energy: float = 0.0
+    """|ω| of an imaginary root, which is an instability of the ground state."""
+    distorted: bool = False
+    """Whether the box is too small for it."""
+    _basis: Any = field(default=None, repr=False)
+    _coefficients: Any = field(default=None, repr=False)
+
+    @property
+    def unstable(self) -> bool:
+        return not self.energy > 0
+
+    def orbital(self, r: ArrayLike) -> Floats:
+        """u(r) of the excited electron in the main transition, normalised to one."""
+        return radial_function(self._basis, self._coefficients, r)
+
+
+@dataclass(frozen=True, eq=False)
+class BoxStates:
+    """Every real root in the box, bound or not, as [state] arrays in atomic units."""
+
+    energies: Floats
+    strengths: Floats
+    channels: Array
+    """The label of each state's main channel, such as "1s->Ep"."""
+    density: Floats
+    """States per Ha in that channel: 2/(ω₊ - ω₋) in the continuum and n*³/charge² below it. NaN
+    where the box or the basis spoils it."""
+
+    @property
+    def renormalised(self) -> Floats:
+        """df/dω, which runs smoothly from the lines into the continuum, where σ = (2π²/c) df/dω."""
+        return self.strengths * self.density
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Lines(ResponseResult):
+    """The lowest excitations of one term."""
+
+    term: str
+    lines: tuple[Line, ...]
+    box: BoxStates = field(repr=False)
+
+    @property
+    def strength_sum(self) -> float:
+        """Over all states of the box. For the dipole's term it is the number of electrons."""
+        return float(self.box.strengths.sum())
+
+    @property
+    def polarizability(self) -> float:
+        """Σ f/ω² over all states of the box."""
+        return float(np.sum(self.box.strengths / self.box.energies**2))
+
+
+def _excitations(
+    reference: Reference, term: Term, triplet: bool, form: str, gauge: str
+) -> tuple[list[Line], BoxStates]:
+    state, splines = reference.state, reference.field.space.splines
+    with progress.timed(reference.timings, "matrices"), blas_threads(1):
+        matrices = response_matrices(reference.field, state, term.rank, triplet, True, form)
+    with progress.timed(reference.timings, "diagonalisation"), progress.task("Casida equations"):
+        modes = casida_modes(matrices)
+    energies, strengths = modes.energies, np.zeros(modes.energies.size)
+    if term.rank == 1 and not triplet:
+        strengths = 2 * energies * (dipole_vector(matrices, splines, gauge) @ modes.sums) ** 2
+    main = modes.channel_weights(matrices).argmax(axis=0)
+    thresholds = np.array([-channel.hole.energy for channel in matrices.channels])
+    charge, widest = outer_charge(reference, form), state.basis.widths.max()
+
+    found, density = [], np.full(energies.size, np.nan)
+    for root in np.flatnonzero(modes.imaginary | (energies < thresholds.min())):
+        c, imaginary = main[root], modes.imaginary[root]
+        amplitude = (modes.sums[:, root] + modes.differences[:, root])[matrices.rows[c]]
+        amplitude /= np.linalg.norm(amplitude)
+        coefficients = amplitude @ matrices.virtuals[c].vectors
+        first = np.argmax(np.abs(coefficients) > 1e-4 * np.abs(coefficients).max())
+        binding = thresholds[c] - (0 if imaginary else energies[root])
+        slope = evaluate(state.basis, coefficients, np.array([state.basis.rmax]))[1][0]
+        n = matrices.channels[c].quantum_number(int(np.sum(main[:root] == c)), state.atom)
+        line = Line(
+            label=matrices.channels[c].label(n, state.atom),
+            n=n,
+            energy=math.nan if imaginary else float(energies[root]),
+            oscillator_strength=0.0 if imaginary else float(strengths[root]),
+            imaginary_energy=float(energies[root] * imaginary),
+            distorted=bool(slope**2 / (4 * math.sqrt(2 * binding)) > DISTORTED * binding),
+            _basis=state.basis,
+            _coefficients=coefficients * np.sign(coefficients[first]),
+        )
+        found.append(line)
+        if charge > 0 and not line.distorted:
+            density[root] = charge / (2 * binding) ** 1.5
+    for c, threshold in enumerate(thresholds):
+        own = np.flatnonzero((main == c) & ~modes.imaginary)
+        kinetic = energies[own[1:-1]] - threshold
+        sound = (kinetic > 0) & (2 * kinetic * widest**2 < 1.6**2)
+        density[own[1:-1][sound]] = 2 / (energies[own[2:]] - energies[own[:-2]])[sound]
+    labels = np.array([channel.label(None, state.atom) for channel in matrices.channels])[main]
+    return found, BoxStates(*(a[~modes.imaginary] for a in (energies, strengths, labels, density)))
+
+
+def _warnings(found: list[Line], count: int, term: Term, rmax: float, tail: bool) -> list[str]:
+    messages = [
+        f"The ground state is unstable: the {term} root {line.label} is "
+        + (f"imaginary, {line.imaginary_energy:.6f}i Ha." if line.imaginary_energy else "negative.")
+        for line in found
+        if line.unstable
+    ]
+    remedy = "Use a larger rmax, or leave it to the default."
+    if squeezed := [line.label for line in found if line.distorted]:
+        messages.append(f"The {rmax:g} bohr box distorts {', '.join(squeezed)}. {remedy}")
+    if len(found) < count:
+        cause = f"fit in the {rmax:g} bohr box. {remedy}" if tail else "are bound: no Coulomb tail."
+        messages.append(f"Only {len(found)} of the {count} {term} lines asked for {cause}")
+    return messages
+
+
+def lines(
+    system: GroundState | str,
+    term: str | None = None,
+    count: int = 5,
+    *,
+    method: Method | None = None,
+    basis: Basis | AutoBasis | None = None,
+    form: str = "full",
+    gauge: str = "length",
+    continuum: float = 0.0,
+    backend: str = "auto",
+) -> Lines:
+    """The lowest `count` bound excitations of a `term` such as "3S"; by default, the dipole's.
+
+    `form` is "full", "tda" (Tamm-Dancoff), "bare" (orbital energy differences) or "sma" (the
+    diagonal alone). The box has a hard wall and, unless the caller fixed it, fits the lines. Its
+    states are resolved up to the photon energy `continuum`, in Ha. The other arguments are those
+    of `photoionization`.
+    """
+    count = checks.integer("count", count, 1, MAX_LINES)
+    form, gauge = checks.choice("form", form, BOX_FORMS), checks.choice("gauge", gauge, GAUGES)
+    continuum = checks.number("continuum", continuum, 0, MAX_ENERGY)
+    atom = system.atom if isinstance(system, GroundState) else make_atom(system)
+    chosen, triplet, notes = excited_term(atom, term)
+    with backend_for(system, basis, backend, None) as device:
+        reference = starting_reference(system, method, basis, device)
+        start, request = reference.state, reference.state._request
+        outer = max(start.orbitals, key=lambda o: o.energy)
+        momentum = math.sqrt(2 * max(continuum + outer.energy, 0))
+        tail = atom.charge > 0 or (start._edge_mu > 0 and outer_charge(reference, form) > 0)
+        charge = max(outer_charge(reference, form), 1.0)
+        top = count / len(coupled(outer.l, chosen.rank)) + max(outer.l + chosen.rank, 1) + 0.3
+        rmax = max(rydberg_box(top, charge) if tail else 120.0, start.basis.rmax)
+        for _ in range(4):
+            box = start.basis
+            if request is not None:
+                rmax = request.rmax or rounded_box(rmax)
+                box = extended_basis(request, atom, start.basis.rmax, rmax, charge, momentum)
+            reference = in_basis(reference, box, chosen.rank)
+            found, states = _excitations(reference, chosen, triplet, form, gauge)
+            found = found[:count]
+            fits = not any(line.distorted for line in found) and (len(found) == count or not tail)
+            if fits or request is None or request.rmax:
+                break
+            rmax *= 1.6
+    notes += _warnings(found, count, chosen, box.rmax, tail) + continuum_warnings(box, momentum)
+    if start._request is None or start._request.splines:
+        notes += slow_wave_warnings(box, outer_charge(reference, form))
+    reference = replace(reference, thresholds=reference.state.thresholds)
+    facts = provenance(reference, *notes, form=form, gauge=gauge, continuum_Ha=continuum)
+    return Lines(term=str(chosen), lines=tuple(found), box=states, **facts)
