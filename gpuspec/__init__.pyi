@@ -13,11 +13,18 @@ from .ground.methods import LDA as LDA
 from .ground.methods import LRSH as LRSH
 from .ground.methods import RSH as RSH
 from .ground.methods import RSHEXX as RSHEXX
+from .ground.methods import KohnSham as KohnSham
+from .ground.potential import Potential as Potential
 from .ground.solve import ground_state as ground_state
+from .ground.solve import local_potential as local_potential
 from .ground.state import GroundState as GroundState
 from .ground.tuning import Tuning as Tuning
 from .ground.tuning import tune as tune
 from .io.export import export as export
+from .io.fields import read_field as read_field
+from .io.levels import read_levels as read_levels
+from .io.potentials import read_potential as read_potential
+from .io.xyz import read_xyz as read_xyz
 from .plot.figures import figure as figure
 from .radial.basis import Basis as Basis
 from .response.lines import Lines as Lines
@@ -28,5 +35,25 @@ from .response.polarizability import Polarizability as Polarizability
 from .response.polarizability import polarizability as polarizability
 from .response.resonances import Resonances as Resonances
 from .response.resonances import resonances as resonances
+from .rydberg.defects import Defects as Defects
+from .rydberg.defects import defects as defects
+from .rydberg.phases import Phases as Phases
+from .rydberg.phases import phases as phases
+from .rydberg.pprpa import PairLines as PairLines
+from .rydberg.pprpa import pprpa as pprpa
+from .rydberg.scattering import Scattering as Scattering
+from .rydberg.scattering import scattering as scattering
+from .rydberg.series import Levels as Levels
+from .strongfield.cis import CisLines as CisLines
+from .strongfield.cis import cis as cis
+from .strongfield.diatomics import Curves as Curves
+from .strongfield.diatomics import Diatomic as Diatomic
+from .strongfield.diatomics import potential_curves as potential_curves
+from .strongfield.molecules import Ghost as Ghost
+from .strongfield.molecules import Molecule as Molecule
+from .strongfield.propagate import propagate as propagate
+from .strongfield.pulses import Pulse as Pulse
+from .strongfield.result import Propagation as Propagation
+from .strongfield.soft_coulomb import SoftCoulomb as SoftCoulomb
 
 __version__: str

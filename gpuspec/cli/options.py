@@ -40,10 +40,42 @@ def grouped(name: str, build: Callable[..., Any], *options: Decorator) -> Decora
     return decorate
 
 
-def _method(method: str, mu: float | None, correlation: str | None) -> Any:
-    from gpuspec.ground.methods import named_method
+METHOD = "method", "mu", "correlation", "potential", "kernel"
+BASIS = "knots", "splines", "order", "rmax"
 
-    return named_method(method, mu, correlation)
+
+def refuse_given(reason: str, *names: str) -> None:
+    """An option that would have no effect is an error."""
+    for name in names:
+        source = click.get_current_context().get_parameter_source(name)
+        if source == click.core.ParameterSource.COMMANDLINE:
+            raise InputError(f"{reason}. Leave out --{name.replace('_', '-')}.")
+
+
+def _method(
+    method: str | None,
+    mu: float | None,
+    correlation: str | None,
+    potential: Any,
+    kernel: str | None,
+) -> Any:
+    from gpuspec.ground.methods import POTENTIALS, KohnSham, named_method
+
+    if potential is None and kernel is None:
+        return named_method(method or "hf", mu, correlation)
+    if not isinstance(named_method(method or "ks", mu, correlation), KohnSham):
+        raise InputError("--potential and --kernel make up a method. Leave out --method.")
+    if potential and potential.lower() not in POTENTIALS and set(potential) & set("./\\"):
+        from gpuspec.ground.atoms import make_atom
+        from gpuspec.io.potentials import read_potential
+
+        context = click.get_current_context()
+        context.meta.setdefault("inputs", []).append(potential)
+        name = next(
+            context.params[key] for key in ("atom", "target", "source") if key in context.params
+        )
+        potential = read_potential(potential, make_atom(name).z)
+    return KohnSham(potential or "oep", kernel or "alda")
 
 
 def _basis(knots: str | None, splines: int | None, order: int | None, rmax: float | None) -> Any:
@@ -131,9 +163,11 @@ threads = click.option("--threads", type=int, help="CPU threads.  [default: all]
 method = grouped(
     "method",
     _method,
-    click.option("--method", default="hf", metavar="lda|hf|rsh|lrsh|rsh-exx", show_default=True),
+    click.option("--method", metavar="lda|hf|rsh|lrsh|rsh-exx", help="[default: hf]"),
     click.option("--mu", type=float, help="Range parameter of rsh (1/bohr) or lrsh."),
     click.option("--correlation", metavar="pw92|vwn", help="For lda.  [default: pw92]"),
+    click.option("--potential", metavar="lda|oep|exact|FILE", help="A Kohn-Sham potential."),
+    click.option("--kernel", metavar="none|hartree|aldax|alda|exx|hybrid", help="Its kernel."),
 )
 basis = grouped(
     "basis",

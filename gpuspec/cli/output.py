@@ -8,10 +8,10 @@ from typing import Any
 
 import click
 
+from gpuspec.atomic_files import check_writable
 from gpuspec.errors import InputError
 from gpuspec.io.error_estimate import with_errors
 from gpuspec.io.export import export, write_json, writer_for
-from gpuspec.io.files import check_writable
 from gpuspec.io.records import record
 from gpuspec.plot.figures import figure, figure_format
 
@@ -25,13 +25,18 @@ class Output:
     as_json: bool
 
     def __post_init__(self) -> None:
-        inputs = click.get_current_context().meta.get("inputs", [])
         for path, check_format in (self.file, writer_for), (self.plot, figure_format):
             if path is not None:
                 check_writable(path)
                 check_format(path)
-                if any(Path(path).resolve() == Path(other).resolve() for other in inputs):
-                    raise InputError(f"{path} is an input of this command. Choose another name.")
+        for source in click.get_current_context().meta.get("inputs", []):
+            self.protect(source)
+
+    def protect(self, source: str) -> None:
+        """Refuse to write over a file that the command reads."""
+        for path in filter(None, (self.file, self.plot)):
+            if Path(path).resolve() == Path(source).resolve():
+                raise InputError(f"{path} is an input of this command. Choose another name.")
 
     def compute(self, job: Callable[..., Any], check: bool, **settings: Any) -> None:
         """Deliver job(**settings), with an error estimate from a larger basis if `check`."""

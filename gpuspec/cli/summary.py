@@ -1,6 +1,7 @@
 """The summary that a command prints for people."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from gpuspec.io.records import Column, Record
 
 MOST_ROWS = 40
 _UNIT = re.compile(r"(.*)_(Ha|eV|meV|Mb|au|as|rad|bohr|bohr2|s|fs|nm|W_cm2)")
-_QUIET = ("atom", "method", "result", "warnings", "iterations")
+_QUIET = ("atom", "charge", "method", "result", "warnings", "iterations")
 _DEFAULTS = (("broadening_Ha", 0), ("continuum_Ha", 0), ("form", "full"), ("gauge", "length"))
 
 
@@ -92,7 +93,7 @@ def _data(content: Record, width: int) -> Table:
 
 def print_summary(content: Record, files: list[str]) -> None:
     console = Console(markup=False, highlight=False, emoji=False)
-    facts = content.facts
+    facts, content = content.facts, replace(content, table=content.summary or content.table)
     words = [content.kind.capitalize(), facts.get("atom"), str(facts.get("method") or "").upper()]
     words += [f"mu = {facts['mu']:.7g}"] if "mu" in facts else []
     console.print(", ".join(filter(None, words)), style="bold")

@@ -1,5 +1,6 @@
 """The mean-field methods. Each also names its linear response: HF gives TDHF, and so on."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any, ClassVar
 
@@ -80,7 +81,39 @@ class RSHEXX(RangeSeparated):
     name = "rsh-exx"
 
 
-_BY_NAME: dict[str, Any] = {kind.name: kind for kind in (LDA, HF, RSH, LRSH, RSHEXX)}
+POTENTIALS = ("lda", "oep", "exact")
+KERNELS = ("none", "hartree", "aldax", "alda", "exx", "hybrid")
+
+
+@dataclass(frozen=True)
+class KohnSham(Method):
+    """TDDFT with the potential and the kernel chosen separately.
+
+    `potential` is "lda", "oep" (exact exchange), "exact" (two electrons), a `Potential`, or a
+    function v(r) in Ha that includes the nucleus. `kernel` is "none", "hartree", "aldax", "alda"
+    or, for two electrons, "exx" or "hybrid".
+    """
+
+    potential: str | Callable[[Any], Any] = "oep"
+    kernel: str = "alda"
+    name = "ks"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "kernel", checks.choice("kernel", self.kernel, KERNELS))
+        if not callable(self.potential):
+            chosen = checks.choice("potential", self.potential, POTENTIALS)
+            object.__setattr__(self, "potential", chosen)
+
+    def parameters(self) -> dict[str, Any]:
+        named = isinstance(self.potential, str)
+        name = self.potential if named else getattr(self.potential, "name", "function")
+        return {"potential": name, "kernel": self.kernel}
+
+    def __str__(self) -> str:
+        return "KS ({potential} potential, {kernel} kernel)".format(**self.parameters())
+
+
+_BY_NAME: dict[str, Any] = {kind.name: kind for kind in (LDA, HF, RSH, LRSH, RSHEXX, KohnSham)}
 _BY_NAME |= {f"td{name}": kind for name, kind in _BY_NAME.items()} | {"rpae": HF}
 
 

@@ -63,7 +63,7 @@ class Solution:
     iterations: int
 
 
-class _Pulay:
+class Pulay:
     """Extrapolates the field to where its residual, linearised over the history, is least."""
 
     def __init__(self) -> None:
@@ -94,7 +94,7 @@ def solve_scf(
     )
     lower = np.linalg.cholesky(space.splines.overlap[1:-1, 1:-1])
     inverse = np.linalg.inv(lower)
-    pulay, error, highest = _Pulay(), math.nan, []
+    pulay, error, highest = Pulay(), math.nan, []
 
     with progress.task(f"{atom} {field.method} ground state") as advance:
         for iteration in range(1, max_iterations + 1):

@@ -1,6 +1,8 @@
 """From an atom, a method and a basis to the ground state."""
 
 import math
+from dataclasses import replace
+from typing import Any, cast
 
 from gpuspec import checks, progress
 from gpuspec.backend.interface import Backend
@@ -18,10 +20,27 @@ from gpuspec.ground.default_basis import (
     needed_box,
     rounded_box,
 )
+from gpuspec.ground.kohn_sham import (
+    FixedField,
+    check_kohn_sham,
+    kohn_sham_field,
+    local_screening,
+    nucleus_warnings,
+)
 from gpuspec.ground.local_range import LocalRange
 from gpuspec.ground.mean_field import Discretisation, MeanField
-from gpuspec.ground.methods import HF, LDA, LRSH, RSHEXX, Method, RangeSeparated, as_method
-from gpuspec.ground.scf import MAX_ITERATIONS, solve_scf
+from gpuspec.ground.methods import (
+    HF,
+    LDA,
+    LRSH,
+    RSHEXX,
+    KohnSham,
+    Method,
+    RangeSeparated,
+    as_method,
+)
+from gpuspec.ground.potential import Potential
+from gpuspec.ground.scf import MAX_ITERATIONS, occupy, screened_field, solve_scf
 from gpuspec.ground.state import GroundState
 from gpuspec.radial.basis import Basis
 from gpuspec.radial.interaction import integral_bytes
@@ -84,6 +103,8 @@ def solve(
         require_spherical(atom, f"Unlike LDA, {method}")
     if isinstance(method, RSHEXX) and any(s.n > 1 for s in atom.subshells):
         raise InputError(f"RSH-EXX is for one or two electrons in 1s. Use rsh for {atom}.")
+    if isinstance(method, KohnSham):
+        check_kohn_sham(atom, method)
     if isinstance(request, Basis):
         return solve_in(discretise(atom, method, request, backend), method, None, max_iterations)
     rmax, spent = request.rmax or first_box(atom), 0.0
@@ -113,7 +134,23 @@ def mean_field(
 
 def field_of(state: GroundState, backend: Backend) -> MeanField:
     """The field of a ground state that is already solved."""
-    return MeanField(Discretisation(state.atom, state.basis, backend), state.method, state._mu)
+    space = Discretisation(state.atom, state.basis, backend)
+    if isinstance(state.method, KohnSham) and state._screening is not None:
+        return FixedField(space, state.method, state._screening)
+    return MeanField(space, state.method, state._mu)
+
+
+def local_potential(state: GroundState, spin: str | None = None) -> Potential:
+    """The potential of an LDA or Kohn-Sham ground state, for spin "up" (the default) or "down"."""
+    space = Discretisation(state.atom, state.basis, get_backend("cpu"))
+    screening, r = state._screening, space.splines.r
+    if isinstance(state.method, LDA):
+        down = checks.choice("spin", spin or "up", ("up", "down")) == "down"
+        screening = local_screening(space, state.method, state.orbitals)[int(down)]
+    if screening is None:
+        raise InputError(f"{state.method} has no local potential. Use LDA() or KohnSham().")
+    name = f"{state.atom} {state.method}"
+    return Potential(r.ravel(), (screening - state.atom.z / r).ravel(), state._edge_charge, name)
 
 
 def solve_in(
@@ -125,10 +162,22 @@ def solve_in(
     """The ground state in one basis, and its field with the integrals computed so far."""
     atom, basis = space.atom, space.basis
     timings: dict[str, float] = {}
+    local: dict[str, Any] = {}
     with blas_threads(1), progress.timed(timings, "ground state"):
-        field = mean_field(space, method, max_iterations)
-        solution = solve_scf(field, space.hartree_fock, max_iterations)
-        warnings = box_warnings(atom, solution.orbitals)
+        if isinstance(method, KohnSham):
+            fixed, energy, tail = kohn_sham_field(space, method, max_iterations)
+            solution = replace(
+                solve_scf(fixed, occupy(space, screened_field(space))), energy=energy
+            )
+            field, warnings = (
+                cast(MeanField, fixed),
+                nucleus_warnings(fixed) * callable(method.potential),
+            )
+            local = {"_screening": fixed.screening, "_tail": tail}
+        else:
+            field, warnings = mean_field(space, method, max_iterations), []
+            solution = solve_scf(field, space.hartree_fock, max_iterations)
+        warnings += box_warnings(atom, solution.orbitals)
         if request is None or request.splines or request.order != AutoBasis.order:
             warnings += orbital_warnings(space)
     state = GroundState(
@@ -143,6 +192,7 @@ def solve_in(
         warnings=tuple(warnings),
         _mu=field.mu,
         _request=request,
+        **local,
     )
     return state, field
 

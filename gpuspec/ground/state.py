@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from gpuspec.backend.arrays import Floats
 from gpuspec.ground.atoms import Atom
 from gpuspec.ground.default_basis import AutoBasis
 from gpuspec.ground.methods import Method
@@ -15,7 +16,10 @@ from gpuspec.radial.cells import Range
 
 @dataclass(frozen=True, eq=False)
 class GroundState:
-    """A converged ground state. Energies are in Ha and timings in seconds."""
+    """A converged ground state. Energies are in Ha and timings in seconds.
+
+    A user's own potential has no `total_energy`; it is NaN.
+    """
 
     atom: Atom
     method: Method
@@ -29,6 +33,10 @@ class GroundState:
     _mu: Range = field(repr=False)
     _request: AutoBasis | None = field(repr=False)
     """What was asked for, where the basis was left to us."""
+    _screening: Floats | None = field(default=None, repr=False)
+    """v + Z/r at the quadrature nodes, for a `KohnSham` method."""
+    _tail: float | None = field(default=None, repr=False)
+    """The charge of that potential's tail."""
 
     @property
     def thresholds(self) -> dict[str, float]:
@@ -46,4 +54,6 @@ class GroundState:
     @property
     def _edge_charge(self) -> float:
         """The charge that an excited electron sees at rmax: the ion's, and some of its hole's."""
+        if self._tail is not None:
+            return float(self._tail)
         return self.atom.charge + math.erf(self._edge_mu * self.basis.rmax)

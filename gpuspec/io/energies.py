@@ -2,10 +2,10 @@
 
 import re
 
+from gpuspec.atomic_files import PathLike
 from gpuspec.backend.arrays import Floats
 from gpuspec.errors import InputError
 from gpuspec.io.energy_units import UNITS, to_hartree, units_in
-from gpuspec.io.files import PathLike
 from gpuspec.io.tables import Table, numbers, read_table
 
 ENERGY_HEADING = r"energ|level|omega|frequenc|photon|wavel|lambda|^(e|w|hv|hnu|hw)(?![a-z])"

@@ -5,8 +5,8 @@ import json
 from pathlib import Path
 from typing import Any, TextIO
 
+from gpuspec.atomic_files import PathLike, replacing
 from gpuspec.errors import InputError
-from gpuspec.io.files import PathLike, replacing
 from gpuspec.io.records import CHUNK, Column, Record, record
 from gpuspec.version import __version__
 

@@ -13,6 +13,10 @@ KINDS = {
     "Polarizability": "response.polarizability",
     "Lines": "excitations.lines",
     "Resonances": "excitations.resonances",
+    "Defects": "rydberg.defects",
+    "Phases": "rydberg.phases",
+    "Scattering": "rydberg.scattering",
+    "PairLines": "rydberg.pair_lines",
 }
 """For each class, the module and function that both `io.describe` and `plot` have."""
 

@@ -10,6 +10,7 @@ import numpy as np
 from gpuspec.backend.arrays import Array
 from gpuspec.ground.state import GroundState
 from gpuspec.io.kinds import handler
+from gpuspec.radial.basis import Basis
 from gpuspec.response.result import ResponseResult
 from gpuspec.units import eV
 
@@ -48,6 +49,8 @@ class Record:
     """The same data as CSV columns, each a `Column` or a list."""
     details: tuple[str, ...] = ()
     """Columns that a summary leaves out."""
+    summary: dict[str, Any] | None = None
+    """A table for the summary to show instead."""
 
 
 def listed(
@@ -64,15 +67,19 @@ def listed(
     return Record(kind, facts, {key: rows}, table, details)
 
 
-def state_facts(state: GroundState) -> dict[str, Any]:
-    basis = state.basis
+def basis_facts(basis: Basis) -> dict[str, Any]:
     described = {"knots": basis.knots, "splines": basis.splines, "order": basis.order}
+    return described | {"rmax_bohr": basis.rmax, "breakpoints_bohr": basis.breakpoints}
+
+
+def state_facts(state: GroundState) -> dict[str, Any]:
     return {
         "atom": state.atom.name,
+        "charge": state.atom.charge,
         "configuration": state.atom.configuration,
         "method": state.method.name,
         **state.method.parameters(),
-        "basis": described | {"rmax_bohr": basis.rmax, "breakpoints_bohr": basis.breakpoints},
+        "basis": basis_facts(state.basis),
     }
 
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpuspec.atomic_files import PathLike
 from gpuspec.backend.arrays import Floats
 from gpuspec.errors import InputError
-from gpuspec.io.files import PathLike
 from gpuspec.io.text import plain, read_text
 
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)(?:[ed][+-]?\d+)?", re.IGNORECASE)
@@ -36,7 +36,7 @@ def is_number(cell: str) -> bool:
 
 def _separator(lines: Sequence[str]) -> str | None:
     """The mark between cells, or None for spaces."""
-    bare = [re.sub(r'"[^"]*"', "0", line) for line in lines[:2000]]
+    bare = [re.sub(r'"[^"]*"', '"0"', line) for line in lines[:2000]]
     data = [line for line in bare if re.search(r"\d", line)]
     numeric = [line for line in data if not re.search(r"[a-df-z]", line, re.IGNORECASE)] or data
     for mark in "\t;|":

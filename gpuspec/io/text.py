@@ -4,8 +4,8 @@ import codecs
 import unicodedata
 from pathlib import Path
 
+from gpuspec.atomic_files import PathLike
 from gpuspec.errors import InputError
-from gpuspec.io.files import PathLike
 
 MAX_BYTES = 1 << 28
 

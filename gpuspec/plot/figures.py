@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gpuspec.atomic_files import PathLike, replacing
 from gpuspec.errors import InputError
-from gpuspec.io.files import PathLike, replacing
 from gpuspec.io.kinds import handler
 
 if TYPE_CHECKING:

@@ -31,8 +31,13 @@ STYLE: Any = {
 }
 
 
+def literal(text: str) -> str:
+    """A user's text, which matplotlib must not read as mathematics."""
+    return text.replace("$", r"\$").replace("->", "→")
+
+
 def title(state: GroundState, response: bool = True) -> str:
-    method = str(state.method).replace("mu", r"$\mu$")
+    method = literal(str(state.method)).replace("(mu", r"($\mu$")
     return f"{state.atom}, {'TD' * response}{method}"
 
 

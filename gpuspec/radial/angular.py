@@ -32,3 +32,29 @@ def gaunt(k: int, l1: int, m1: int, l2: int, m2: int) -> float:
 def coupled(l1: int, l2: int) -> range:
     """The angular momenta that l1 and l2 couple to with natural parity."""
     return range(abs(l1 - l2), l1 + l2 + 1, 2)
+
+
+@cache
+def six_j(a: int, b: int, c: int, d: int, e: int, f: int) -> float:
+    """Wigner's 6-j symbol {a b c; d e f}, from Racah's sum in exact arithmetic."""
+    triads, square = ((a, b, c), (a, e, f), (d, b, f), (d, e, c)), Fraction(1)
+    for x, y, z in triads:
+        if not abs(x - y) <= z <= x + y:
+            return 0.0
+        sides = factorial(x + y - z) * factorial(x - y + z) * factorial(y + z - x)
+        square *= Fraction(sides, factorial(x + y + z + 1))
+    lows, highs = [sum(triad) for triad in triads], (a + b + d + e, a + c + d + f, b + c + e + f)
+    series = Fraction(0)
+    for t in range(max(lows), min(highs) + 1):
+        parts = [t - low for low in lows] + [high - t for high in highs]
+        series += Fraction((-1) ** t * factorial(t + 1), math.prod(map(factorial, parts)))
+    return math.copysign(math.sqrt(series**2 * square), series)
+
+
+@cache
+def pair_factor(bra: tuple[int, int], ket: tuple[int, int], total: int, k: int) -> float:
+    """<l1 l2 L| C^k(1)·C^k(2) |l3 l4 L>."""
+    (l1, l2), (l3, l4) = bra, ket
+    sizes = math.sqrt(math.prod(2 * l + 1 for l in (*bra, *ket)))
+    reduced = sizes * three_j(l1, k, l3) * three_j(l2, k, l4)
+    return reduced and (-1) ** (l1 + l3 + total) * reduced * six_j(total, l2, l1, k, l3, l4)

@@ -20,6 +20,18 @@ class Modes:
     sums: Floats
     """[row, root] X + Y, with (X + Y)·(X - Y) = 1."""
     differences: Floats
+    soft: int = 0
+    """+1 if A + B is the matrix that makes the roots imaginary, -1 if it is A - B."""
+
+    def green(self, border: Floats, omega: Floats) -> Floats:
+        """[frequency, column, column] Eᵀ (M - ωΔ)⁻¹ E, for columns E in the X half."""
+        s, t = self.sums.T @ border, self.differences.T @ border
+        p = np.where(self.imaginary & (self.soft > 0), -self.energies, self.energies)
+        q = np.where(self.imaginary & (self.soft < 0), -self.energies, self.energies)
+        even = np.einsum("n,na,nb->nab", q, s, s) + np.einsum("n,na,nb->nab", p, t, t)
+        odd = s[:, :, None] * t[:, None] + t[:, :, None] * s[:, None]
+        weights = 0.5 / (p * q - omega[:, None] ** 2)
+        return np.tensordot(weights, even, 1) + np.tensordot(weights * omega[:, None], odd, 1)
 
     def channel_weights(self, matrices: ResponseMatrices) -> Floats:
         """[channel, root]."""
@@ -46,7 +58,7 @@ def _unstable_modes(matrices: ResponseMatrices, hermitian: bool) -> Modes:
             imaginary = values < -1e-12 * np.abs(values).max()  # the top roots are rounding
             order = np.argsort(np.where(imaginary, -energies, energies))
             pair = (first / np.sqrt(energies))[:, order], (second * np.sqrt(energies))[:, order]
-            return Modes(energies[order], imaginary[order], *pair[::sign])
+            return Modes(energies[order], imaginary[order], pair[sign < 0], pair[sign > 0], sign)
     raise InstabilityError(
         "Neither A + B nor A - B is positive definite: this configuration lies above others of the "
         "same symmetry. Use the ground configuration, or the form tda."

@@ -144,7 +144,7 @@ def _excitations(
     return found, BoxStates(*(a[~modes.imaginary] for a in (energies, strengths, labels, density)))
 
 
-def _warnings(found: list[Line], count: int, term: Term, rmax: float, tail: bool) -> list[str]:
+def line_warnings(found: list[Line], count: int, term: Term, rmax: float, tail: bool) -> list[str]:
     messages = [
         f"The ground state is unstable: the {term} root {line.label} is "
         + (f"imaginary, {line.imaginary_energy:.6f}i Ha." if line.imaginary_energy else "negative.")
@@ -158,6 +158,42 @@ def _warnings(found: list[Line], count: int, term: Term, rmax: float, tail: bool
         cause = f"fit in the {rmax:g} bohr box. {remedy}" if tail else "are bound: no Coulomb tail."
         messages.append(f"Only {len(found)} of the {count} {term} lines asked for {cause}")
     return messages
+
+
+def lines_in_fitting_box(
+    reference: Reference,
+    term: Term,
+    triplet: bool,
+    count: int,
+    form: str,
+    gauge: str = "length",
+    continuum: float = 0.0,
+) -> tuple[Reference, list[Line], BoxStates, list[str]]:
+    """The lines, with the reference in the box that was needed, and warnings."""
+    start, request = reference.state, reference.state._request
+    outer = max(start.orbitals, key=lambda o: o.energy)
+    momentum, tail = math.sqrt(2 * max(continuum + outer.energy, 0)), outer_charge(reference, form)
+    charge = max(tail, 1.0)
+    top = count / len(coupled(outer.l, term.rank)) + max(outer.l + term.rank, 1) + 0.3
+    rmax = max(rydberg_box(top, charge) if tail > 0 else 120.0, start.basis.rmax)
+    for _ in range(4):
+        box = start.basis
+        if request is not None:
+            rmax = request.rmax or rounded_box(rmax)
+            box = extended_basis(request, start.atom, start.basis.rmax, rmax, charge, momentum)
+        reference = in_basis(reference, box, term.rank)
+        found, states = _excitations(reference, term, triplet, form, gauge)
+        found = found[:count]
+        fits = not any(line.distorted for line in found) and (len(found) == count or tail <= 0)
+        if fits or request is None or request.rmax:
+            break
+        rmax *= 1.6
+    notes = line_warnings(found, count, term, box.rmax, tail > 0) + continuum_warnings(
+        box, momentum
+    )
+    if request is None or request.splines:
+        notes += slow_wave_warnings(box, tail)
+    return replace(reference, thresholds=reference.state.thresholds), found, states, notes
 
 
 def lines(
@@ -186,28 +222,8 @@ def lines(
     chosen, triplet, notes = excited_term(atom, term)
     with backend_for(system, basis, backend, None) as device:
         reference = starting_reference(system, method, basis, device)
-        start, request = reference.state, reference.state._request
-        outer = max(start.orbitals, key=lambda o: o.energy)
-        momentum = math.sqrt(2 * max(continuum + outer.energy, 0))
-        tail = atom.charge > 0 or (start._edge_mu > 0 and outer_charge(reference, form) > 0)
-        charge = max(outer_charge(reference, form), 1.0)
-        top = count / len(coupled(outer.l, chosen.rank)) + max(outer.l + chosen.rank, 1) + 0.3
-        rmax = max(rydberg_box(top, charge) if tail else 120.0, start.basis.rmax)
-        for _ in range(4):
-            box = start.basis
-            if request is not None:
-                rmax = request.rmax or rounded_box(rmax)
-                box = extended_basis(request, atom, start.basis.rmax, rmax, charge, momentum)
-            reference = in_basis(reference, box, chosen.rank)
-            found, states = _excitations(reference, chosen, triplet, form, gauge)
-            found = found[:count]
-            fits = not any(line.distorted for line in found) and (len(found) == count or not tail)
-            if fits or request is None or request.rmax:
-                break
-            rmax *= 1.6
-    notes += _warnings(found, count, chosen, box.rmax, tail) + continuum_warnings(box, momentum)
-    if start._request is None or start._request.splines:
-        notes += slow_wave_warnings(box, outer_charge(reference, form))
-    reference = replace(reference, thresholds=reference.state.thresholds)
-    facts = provenance(reference, *notes, form=form, gauge=gauge, continuum_Ha=continuum)
+        reference, found, states, doubts = lines_in_fitting_box(
+            reference, chosen, triplet, count, form, gauge, continuum
+        )
+    facts = provenance(reference, *notes, *doubts, form=form, gauge=gauge, continuum_Ha=continuum)
     return Lines(term=str(chosen), lines=tuple(found), box=states, **facts)

@@ -35,9 +35,7 @@ def dipole_vector(matrices: ResponseMatrices, splines: Splines, gauge: str = "le
     return backend.to_host(backend.xp.linalg.solve(matrices.minus, gradient))
 
 
-def edge_mixing(
-    channels: Sequence[Channel], splines: Splines, rmax: float
-) -> tuple[Array, Floats]:
+def edge_mixing(channels: Sequence[Channel], splines: Splines, rmax: float) -> tuple[Array, Floats]:
     """The rotation to the channels that are uncoupled at rmax, and their lag.
 
     With nonlocal exchange, the electron's field still mixes two holes there through Q/r^(k+1).

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpuspec import InputError
+from gpuspec.atomic_files import replacing
 from gpuspec.io.energies import read_energies
-from gpuspec.io.files import replacing
 from gpuspec.units import eV
 
 

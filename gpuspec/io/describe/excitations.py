@@ -1,5 +1,6 @@
 """Records of lines and resonances."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -8,29 +9,32 @@ from gpuspec.response.resonances import Resonance, Resonances
 from gpuspec.units import Mb, eV, meV
 
 if TYPE_CHECKING:
-    from gpuspec.response.lines import Lines
+    from gpuspec.response.lines import Line, Lines
 
 
-def lines(result: "Lines") -> Record:
+def line_record(kind: str, facts: dict[str, Any], found: Sequence["Line"]) -> Record:
     rows = [
         {
             "label": line.label,
             "energy_Ha": finite(line.energy),
             "energy_eV": finite(line.energy / eV),
             "oscillator_strength": line.oscillator_strength,
+            "doubly_excited": not line.n,
             "distorted": line.distorted,
             "unstable": line.unstable,
             "imaginary_energy_Ha": line.imaginary_energy,
         }
-        for line in result.lines
+        for line in found
     ]
+    unused = (name for row in rows[:1] for name in list(row)[3:] if not any(r[name] for r in rows))
+    return listed(kind, facts, "lines", rows, "label", "energy_Ha", details=tuple(unused))
+
+
+def lines(result: "Lines") -> Record:
     facts = response_facts(result) | {"term": result.term}
     if result.strength_sum:
         facts |= {"strength_sum": result.strength_sum, "polarizability_au": result.polarizability}
-    quiet = (
-        tuple(name for name in list(rows[0])[4:] if not any(r[name] for r in rows)) if rows else ()
-    )
-    content = listed("lines", facts, "lines", rows, "label", "energy_Ha", details=quiet)
+    content = line_record("lines", facts, result.lines)
     if not (top := result.settings["continuum_Ha"]):
         return content
     box, shown = result.box, result.box.energies <= top

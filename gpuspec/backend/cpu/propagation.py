@@ -1,0 +1,197 @@
+"""Crank-Nicolson steps for coupled radial channels, with the channels in the SIMD lanes.
+
+A step solves (P + iτ f V) x = Sψ and sets ψ = 2x - ψ, with τ half the time step. P = S + iτH₀
+splits into one band matrix per channel and is factorised once; the coupling f V is iterated to
+convergence from an extrapolated start. Nothing is split off the exponential, so the step is unitary.
+
+Vectors are real arrays [row, real or imaginary, lane], with MARGIN zero lanes after each plane and
+`half` + 1 zero rows at either end, so that no loop has a special case.
+"""
+
+import math
+from typing import NamedTuple
+
+from gpuspec.backend.arrays import Array, Complexes, Floats, Integers
+from gpuspec.backend.cpu.jit import inlined, kernel
+from gpuspec.backend.cpu.lanes import WIDTH, Lanes, compose, imag, load, real, splat, store, total
+
+MARGIN = WIDTH
+REACH = 3
+"""How many lanes apart an operator may couple."""
+MAX_SWEEPS = 300
+OVERLAP, COUPLING, ABSORBER, OBSERVED = range(4)
+
+
+class Terms(NamedTuple):
+    """Operators as sums of terms, each a radial band times a matrix between lanes."""
+
+    first: Integers
+    """[operator + 1] where each operator's terms start."""
+    bands: Floats
+    """[term, row, 2 half + 3], with a zero at either end of a row."""
+    rows: Integers
+    """[term, 2] the even-numbered range outside which the band vanishes."""
+    couplings: Floats
+    """[term, 2 REACH + 1, lane] the diagonals of the matrix between lanes."""
+    used: Integers
+    """[term, 2 REACH + 1] whether a diagonal is there at all."""
+
+
+@inlined
+def _get(vector: Floats, at: int, plane: int) -> Lanes:
+    return compose(load(vector, at), load(vector, at + plane))
+
+
+@inlined
+def _put(vector: Floats, at: int, plane: int, value: Lanes) -> None:
+    store(vector, at, real(value))
+    store(vector, at + plane, imag(value))
+
+
+@inlined
+def _add(
+    terms: Terms, operator: int, factor: complex, x: Floats, mixed: Floats, out: Floats
+) -> None:
+    """out += factor (operator x). Two rows share each pass over their neighbours."""
+    plane, span = x.shape[2], terms.bands.shape[2] - 1
+    line, lanes, pad = 2 * plane, plane - MARGIN, span // 2
+    for term in range(terms.first[operator], terms.first[operator + 1]):
+        low, high = terms.rows[term, 0], terms.rows[term, 1]
+        for lane in range(0, lanes, WIDTH):
+            start, stop, fresh = (low + 1) * line + lane, (high + 2 * pad - 1) * line, True
+            for d in range(2 * REACH + 1):
+                if terms.used[term, d]:
+                    weight = load(terms.couplings, (term * (2 * REACH + 1) + d) * lanes + lane)
+                    for at in range(start, stop, line):
+                        value = weight * _get(x, at + d - REACH, plane)
+                        _put(mixed, at, plane, value if fresh else value + _get(mixed, at, plane))
+                    fresh = False
+            for row in range(low, high, 2):
+                upper, lower, at = splat(0j), splat(0j), (row + 1) * line + lane
+                for d in range(span):
+                    value = _get(mixed, at + d * line, plane)
+                    upper += terms.bands[term, row, d + 1] * value
+                    lower += terms.bands[term, row + 1, d] * value
+                at = (row + pad) * line + lane
+                _put(out, at, plane, _get(out, at, plane) + factor * upper)
+                _put(out, at + line, plane, _get(out, at + line, plane) + factor * lower)
+
+
+@inlined
+def _rotate(matrix: Complexes, side: int, x: Floats, out: Floats) -> None:
+    """out[row] = x[row] @ matrix[side], whose rows are stored like scratch lanes."""
+    plane, lanes = x.shape[2], matrix.shape[1]
+    for row in range(x.shape[0]):
+        for lane in range(0, lanes, WIDTH):
+            sums = splat(0j)
+            for j in range(lanes):
+                entry = load(matrix, (side * lanes + j) * lanes + lane)
+                sums += complex(x[row, 0, j], x[row, 1, j]) * entry
+            _put(out, 2 * row * plane + lane, plane, sums)
+
+
+@inlined
+def _substitute(factors: Complexes, x: Floats) -> None:
+    """x = inv(L D Lᵀ) x. factors[group, row] holds 1/D and then L's row, nearest entry first."""
+    plane, half = x.shape[2], factors.shape[2] - 1
+    line, pad, rows = 2 * plane, half + 1, x.shape[0] - 2 * half - 2
+    size = pad * WIDTH
+    for group in range(factors.shape[0]):
+        start, own = pad * line + group * WIDTH, group * factors.shape[1] * size
+        for row in range(rows):
+            at = start + row * line
+            value = _get(x, at, plane)
+            for d in range(half, 0, -1):
+                value -= load(factors, own + row * size + d * WIDTH) * _get(x, at - d * line, plane)
+            _put(x, at, plane, value)
+        for row in range(rows - 1, -1, -1):
+            at = start + row * line
+            value = _get(x, at, plane) * load(factors, own + row * size)
+            for d in range(half, 0, -1):
+                entry = load(factors, own + (row + d) * size + d * WIDTH)
+                value -= entry * _get(x, at + d * line, plane)
+            _put(x, at, plane, value)
+
+
+@inlined
+def _fill(out: Floats, weight: float, x: Floats) -> None:
+    for at in range(0, out.size, WIDTH):
+        store(out, at, weight * load(x, at))
+
+
+@inlined
+def _dot(a: Floats, b: Floats) -> complex:
+    plane, sums = a.shape[2], splat(0j)
+    for start in range(0, a.size, 2 * plane):
+        for at in range(start, start + plane - MARGIN, WIDTH):
+            sums += compose(load(a, at), 0.0 - load(a, at + plane)) * _get(b, at, plane)
+    return complex(total(real(sums)), total(imag(sums)))
+
+
+@kernel
+def advance(
+    terms: Terms,
+    factors: Complexes,
+    rotation: Complexes,
+    strengths: Complexes,
+    stride: int,
+    tolerance: float,
+    initial: Floats,
+    state: Array,
+    work: Array,
+    counters: Floats,
+    samples: Complexes,
+    stop: int,
+) -> bool:
+    """Take the steps from counters[0] to `stop`, unless an iteration fails. Allocates nothing.
+
+    `strengths` is -iτf for each step. `state` holds ψ and the last two x - ψ. `counters` are the
+    step, the sum of <x|absorber|x> and the number of sweeps. Every `stride` steps, `samples` gets
+    the overlap with `initial` and each observed operator's expectation value.
+    """
+    psi, change, older = state[0], state[1], state[2]
+    source, x, new, mixed, spare = work[0], work[1], work[2], work[3], work[4]
+    for step in range(int(counters[0]), stop + 1):
+        if step % stride == 0:
+            samples[step // stride, 0] = _dot(initial, psi)
+            for operator in range(OBSERVED, terms.first.size - 1):
+                _fill(new, 0.0, psi)
+                _add(terms, operator, 1 + 0j, psi, mixed, new)
+                samples[step // stride, operator - OBSERVED + 1] = _dot(psi, new)
+        if step == stop:
+            break
+        for at in range(0, psi.size, WIDTH):
+            store(source, at, 0.0)
+            store(x, at, load(psi, at) + 2.0 * load(change, at) - load(older, at))
+        _add(terms, OVERLAP, 1 + 0j, psi, mixed, source)
+        last, sweeps = 0.0, 0
+        while True:
+            _fill(new, 1.0, source)
+            _add(terms, COUPLING, strengths[step], x, mixed, new)
+            for side in range(2):
+                if rotation.size:
+                    _rotate(rotation, side, new, spare)
+                    new, spare = spare, new
+                if side == 0:
+                    _substitute(factors, new)
+            squares = splat(0.0)
+            for at in range(0, psi.size, WIDTH):
+                difference = load(new, at) - load(x, at)
+                squares += difference * difference
+            x, new, sweeps, moved = new, x, sweeps + 1, math.sqrt(total(squares))
+            if moved * (moved / last if moved < last else 1.0) <= tolerance or moved < 1e-14:
+                break
+            if sweeps == MAX_SWEEPS or not moved < 1e6:
+                return False
+            last = moved
+        for at in range(0, psi.size, WIDTH):
+            difference = load(x, at) - load(psi, at)
+            store(older, at, load(change, at))
+            store(change, at, difference)
+            store(psi, at, load(x, at) + difference)
+        if terms.first[ABSORBER] < terms.first[ABSORBER + 1]:
+            _fill(new, 0.0, x)
+            _add(terms, ABSORBER, 1 + 0j, x, mixed, new)
+            counters[1] += _dot(x, new).real
+        counters[0], counters[2] = step + 1, counters[2] + sweeps
+    return True

@@ -1,0 +1,127 @@
+"""Commands for Rydberg series and scattering."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import gpuspec as gs
+from gpuspec.cli import options
+from gpuspec.errors import InputError
+
+
+def _atom_or_file(text: str) -> Any:
+    """The atom, or None if the text names a file."""
+    from gpuspec.ground.atoms import make_atom
+
+    try:
+        return make_atom(text)
+    except InputError:
+        if not (Path(text).exists() or set(text) & set("./\\")):
+            raise
+    return None
+
+
+def _target(text: str, energies: Any, output: Any, settings: dict[str, Any]) -> Any:
+    if energies is None:
+        raise InputError("No electron energies. Add --from 0.1 --to 10, or --energies 1,2,5.")
+    if (atom := _atom_or_file(text)) is not None:
+        return atom
+    options.refuse_given("A potential is used as it is", *options.METHOD, *options.BASIS)
+    output.protect(text)
+    del settings["method"], settings["basis"]
+    return gs.read_potential(text)
+
+
+@click.command()
+@click.argument("source", metavar="FILE|ATOM")
+@click.option("--term", help="Only this term. For an atom, the one to compute.")
+@click.option("--ionization", metavar="ENERGY|fit", help="[default: the source's limit, else fit]")
+@click.option("--charge", type=float, help="Of the core.  [default: the source's, else 1]")
+@click.option("--degree", default=2, show_default=True, help="Of the polynomial in the energy.")
+@click.option("--lowest", type=int, help="Fit only so many levels of each series.")
+@click.option("--unit", metavar="eV|Ha|Ry|cm-1|nm", help="Where the file names none.")
+@click.option("--count", default=8, show_default=True, help="For an atom: how many lines.")
+@click.option("--pprpa", is_flag=True, help="For an atom: use pp-TDA, not --method.")
+@options.method
+@options.basis
+@options.backend
+@options.output
+def defects(
+    source: str,
+    term: str | None,
+    ionization: Any,
+    charge: float | None,
+    degree: int,
+    lowest: int | None,
+    unit: str | None,
+    pprpa: bool,
+    method: Any,
+    output: Any,
+    **settings: Any,
+) -> None:
+    """Quantum defects of the series in a table of levels, or of one computed for ATOM."""
+    if ionization is not None and ionization.lower() != "fit":
+        number = click.FLOAT.convert(ionization, None, click.get_current_context())
+        if unit is None:
+            raise InputError("--ionization needs its unit. Add --unit.")
+        ionization = options.energy_in_hartree("--ionization", number)
+    levels: Any
+    if (atom := _atom_or_file(source)) is None:
+        options.refuse_given("A file is read as it is", "pprpa", "count", *options.METHOD)
+        output.protect(source)
+        levels = gs.read_levels(source, unit)
+    elif pprpa:
+        options.refuse_given("pp-TDA starts from HF", *options.METHOD)
+        levels, term = gs.pprpa(atom, term, **settings), None
+    else:
+        levels, term = gs.lines(atom, term, method=method, **settings), None
+    fit = {"ionization": ionization, "charge": charge, "lowest": lowest, "term": term}
+    output.deliver(gs.defects(levels, order=degree, **fit))
+
+
+@click.command()
+@click.argument("target", metavar="ATOM|FILE")
+@click.option("--term", help="Such as 1S or 3P; for a potential, S, P, ...  [default: S]")
+@options.method
+@options.energies
+@click.option("--form", default="full", metavar="full|tda|bare|sma", show_default=True)
+@click.option("--wall", type=float, help="Use the levels of a box of this radius, in bohr.")
+@options.basis
+@options.backend
+@options.output
+def phases(target: str, energies: Any, output: Any, **settings: Any) -> None:
+    """Elastic phase shifts. ATOM is the target plus the electron; FILE is a potential."""
+    output.deliver(gs.phases(_target(target, energies, output, settings), energies, **settings))
+
+
+@click.command()
+@click.argument("target", metavar="ATOM|FILE")
+@options.method
+@options.energies
+@click.option("--l-max", default=10, show_default=True, help="The highest partial wave.")
+@options.basis
+@options.backend
+@options.output
+def scattering(target: str, energies: Any, output: Any, **settings: Any) -> None:
+    """Differential and total elastic cross sections, for the targets of `phases`."""
+    output.deliver(gs.scattering(_target(target, energies, output, settings), energies, **settings))
+
+
+@click.command()
+@click.argument("atom")
+@click.option("--term", help="Such as 1P, 3S or 2D.  [default: the one that the dipole allows]")
+@click.option("--count", default=5, show_default=True, help="How many lines.")
+@click.option("--form", default="tda", metavar="tda|rpa", show_default=True)
+@click.option("--l-max", "--lmax", type=int, help="The highest l of the orbitals.  [default: 2]")
+@click.option("--series", metavar="average|ab|bb", help="For three electrons.")
+@options.basis
+@options.backend
+@options.check
+@options.output
+def pprpa(output: Any, **settings: Any) -> None:
+    """Excitations of ATOM, doubly excited ones included, by pp-TDA or pp-RPA."""
+    output.compute(gs.pprpa, **settings)
+
+
+COMMANDS = [defects, phases, scattering, pprpa]

@@ -1,0 +1,97 @@
+"""A local Kohn-Sham potential and a kernel, chosen separately (Faassen Section II)."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gpuspec.backend.arrays import Floats
+from gpuspec.errors import InputError
+from gpuspec.ground.atoms import Atom
+from gpuspec.ground.functionals import LocalTerms, local_terms
+from gpuspec.ground.mean_field import Block, Discretisation, MeanField
+from gpuspec.ground.methods import LDA, KohnSham
+from gpuspec.ground.orbitals import Orbital
+from gpuspec.ground.potential import sampled, tail_charge
+from gpuspec.ground.scf import solve_scf
+from gpuspec.radial.fields import multipole_field
+
+
+class FixedField(MeanField):
+    """A potential that does not follow the orbitals. `screening` is v + Z/r at the nodes."""
+
+    def __init__(self, space: Discretisation, method: KohnSham, screening: Floats) -> None:
+        super().__init__(space, method, 0.0)
+        self.kernel, self.screening = method.kernel, screening
+        self.hartree_kernel = self.kernel != "none"
+        if self.kernel in ("exx", "hybrid"):
+            self.local_exchange = space.coulomb
+
+    def potentials(
+        self, orbitals: Sequence[Orbital], blocks: Iterable[Block]
+    ) -> tuple[dict[Block, Floats], float]:
+        return dict.fromkeys(blocks, self.space.splines.matrix(self.screening)), math.nan
+
+    def local(self, orbitals: Sequence[Orbital], kernel: bool = False) -> LocalTerms | None:
+        if self.kernel not in ("aldax", "alda", "hybrid"):
+            return None
+        correlation = None if self.kernel == "aldax" else "pw92"
+        terms = local_terms(self.space.spin_densities(orbitals), correlation, None, True)
+        if self.kernel == "hybrid":  # exact exchange takes care of the parallel spins
+            return replace(terms, kernel=terms.kernel * (1 - np.eye(2))[:, :, None, None])
+        return terms
+
+
+def check_kohn_sham(atom: Atom, method: KohnSham) -> None:
+    shells = [(s.shell, s.spin) for s in atom.subshells]
+    if method.kernel in ("exx", "hybrid") and shells not in ([("1s", None)], [("1s", "up")]):
+        raise InputError(f"The kernel {method.kernel} is for two electrons in 1s. Use alda.")
+    if method.potential == "exact" and (shells != [("1s", None)] or atom.electrons != 2):
+        raise InputError(f"The exact potential is for two-electron ions. Use oep for {atom}.")
+    if method.potential in ("oep", "lda") and atom.polarised:
+        raise InputError(
+            f"The {method.potential} potential with a kernel of choice is for closed shells. "
+            f"Use the method lda, hf or rsh for {atom}."
+        )
+
+
+def local_screening(space: Discretisation, method: LDA, orbitals: Sequence[Orbital]) -> Floats:
+    """[spin, panel, point] the LDA's Hartree, exchange and correlation potential."""
+    densities, splines = space.spin_densities(orbitals), space.splines
+    hartree = multipole_field(splines, 4 * math.pi * splines.r**2 * densities.sum(axis=0))
+    return hartree + local_terms(densities, method.correlation).potential
+
+
+def kohn_sham_field(
+    space: Discretisation, method: KohnSham, max_iterations: int
+) -> tuple[FixedField, float, float]:
+    """The field, the total energy (NaN for a user's potential) and the charge of its tail."""
+    atom, r, potential = space.atom, space.splines.r, method.potential
+    if potential == "lda":
+        solution = solve_scf(MeanField(space, LDA(), 0.0), None, max_iterations)
+        screening = local_screening(space, LDA(), solution.orbitals)[0]
+        return FixedField(space, method, screening), solution.energy, atom.charge
+    if potential == "oep":
+        from gpuspec.ground.oep import optimised_potential
+
+        screening, energy = optimised_potential(space, max_iterations)
+        return FixedField(space, method, screening), energy, atom.charge + 1
+    energy = math.nan
+    if isinstance(potential, str):
+        from gpuspec.ground.inversion import two_electron_potential
+
+        potential, energy = two_electron_potential(atom.z)
+    screening = sampled(potential, r) + atom.z / r
+    return FixedField(space, method, screening), energy, tail_charge(potential)
+
+
+def nucleus_warnings(field: FixedField) -> list[str]:
+    atom, r = field.space.atom, field.space.splines.r[0, 2]
+    seen = atom.z - r * field.screening[0, 2]
+    if abs(seen - atom.z) < 0.1:
+        return []
+    return [
+        f"The potential goes like {-seen:.3g}/r at the nucleus, where {atom} has {-atom.z}/r. "
+        "It is used as it is: make sure that it is the whole potential, in Ha."
+    ]

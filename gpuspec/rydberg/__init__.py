@@ -1,0 +1,1 @@
+"""Rydberg series and their continuation: quantum defects, phase shifts and pp-RPA."""

@@ -1,0 +1,1 @@
+"""One electron, or a CIS state, in a strong laser pulse."""

@@ -1,0 +1,94 @@
+"""Propagation in field-free eigenstates by the split operator (Thesis Eqs. 3.121-3.123).
+
+A step is exp(-iH dt/2) exp(-iE z dt) exp(-iH dt/2). The state is kept in the eigenvectors U of z,
+where the middle factor is diagonal and two outer ones join into one matrix, Uᵀ exp(-iH dt) U.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpuspec import checks
+from gpuspec.backend.arrays import Array, Complexes, Floats
+from gpuspec.backend.interface import Backend
+from gpuspec.errors import InputError
+from gpuspec.strongfield.pulses import Pulse
+from gpuspec.strongfield.targets import Eigenbasis
+
+SHORT_ESCAPE = 20.0
+
+
+def escape_lengths(given: str | float | Sequence[float], pulse: Pulse) -> tuple[float, ...]:
+    """None, one, or those below and above the cutoff. By default the first is 2E₀/ω²."""
+    if isinstance(given, str):
+        count = ("none", "single", "double").index(
+            checks.choice("lifetimes", given, ("none", "single", "double"))
+        )
+        excursion = 2 * pulse.amplitude / pulse.photon_energy**2
+        return (max(excursion, SHORT_ESCAPE), SHORT_ESCAPE)[:count]
+    lengths = tuple(checks.positive("An escape length", d) for d in np.ravel(given).tolist())
+    if len(lengths) > 2:
+        raise InputError("Give at most two escape lengths: below and above the cutoff.")
+    return lengths
+
+
+def ionization_rates(basis: Eigenbasis, pulse: Pulse, lengths: tuple[float, ...]) -> Floats:
+    """Γ = speed/length (Klinkusch, Saalfrank and Klamroth 2009)."""
+    if not lengths:
+        return np.zeros(basis.energies.size)
+    slow = basis.energies <= 3.17 * pulse.ponderomotive_energy
+    return basis.speeds / np.where(slow, lengths[0], lengths[-1])
+
+
+class SplitOperator:
+    """The propagation of the ground state. `arrays` is all that changes."""
+
+    def __init__(
+        self, backend: Backend, basis: Eigenbasis, rates: Floats, pulse: Pulse, steps: int
+    ) -> None:
+        xp, self.backend, self.step = backend.xp, backend, pulse.duration / steps
+        self.positions, self.vectors = xp.linalg.eigh(xp.asarray(basis.dipole))
+        self.half = np.exp(-0.5j * self.step * (basis.energies - basis.energies[0] - 0.5j * rates))
+        whole, u = xp.asarray(self.half**2)[:, None], self.vectors
+        self.matrix = u.T @ (whole.imag * u) * 1j
+        self.matrix += u.T @ (whole.real * u)
+        self.kicks = -1j * self.step * pulse.field(self.step * (np.arange(steps) + 0.5))
+        self.probes = xp.stack([xp.ones(len(u)), self.positions], 1)
+        self.ground = u[0] + 0j
+        self.arrays: dict[str, Array] = {
+            "state": backend.to_host(self.ground).copy(),
+            "counters": np.zeros(1),
+            "samples": np.zeros((steps, 3), complex),
+        }
+        sizes = np.abs(self.kicks).sum(), self.kicks[::97].sum().imag, np.linalg.norm(basis.dipole)
+        self.signature = np.array([*sizes, basis.energies.sum(), rates.sum(), steps])
+
+    @property
+    def done(self) -> int:
+        return int(self.arrays["counters"][0])
+
+    def advance(self, stop: int) -> None:
+        """Samples the norm, the dipole and the ground state's amplitude in the middle of each step."""
+        xp, start = self.backend.xp, self.done
+        state, block = xp.asarray(self.arrays["state"]), max(1, (1 << 17) // self.positions.size)
+        for first in range(start, stop, block):
+            last = min(first + block, stop)
+            history = xp.exp(xp.asarray(self.kicks[first:last])[:, None] * self.positions)
+            for step, row in enumerate(history, first):
+                row *= self.matrix @ state if step else state
+                state = row
+            density = history.real**2 + history.imag**2
+            self.arrays["samples"][first:last, :2] = self.backend.to_host(density @ self.probes)
+            self.arrays["samples"][first:last, 2] = self.backend.to_host(history @ self.ground)
+        self.arrays |= {
+            "state": self.backend.to_host(state).copy(),
+            "counters": np.array([1.0 * stop]),
+        }
+
+    @property
+    def amplitudes(self) -> Complexes:
+        """Of the field-free states, at the end."""
+        state = self.backend.xp.asarray(self.arrays["state"])
+        return self.half * self.backend.to_host(
+            self.vectors @ state.real + 1j * (self.vectors @ state.imag)
+        )
