@@ -6,7 +6,17 @@ from importlib import import_module
 
 from gpuspec.backend.threads import thread_count
 
-NAMES = ["frequencies", "integrals", "banded_lu", "observables", "pair_lines", "startup", "memory"]
+NAMES = [
+    "frequencies",
+    "integrals",
+    "banded_lu",
+    "observables",
+    "pair_lines",
+    "propagation",
+    "tdcis",
+    "startup",
+    "memory",
+]
 
 
 def main() -> None:

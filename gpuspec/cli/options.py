@@ -131,6 +131,10 @@ def _output(output: str | None, plot: str | None, as_json: bool) -> Any:
 def _atom(atom: str, configuration: str | None, unpolarised: bool) -> Any:
     from gpuspec.ground.atoms import make_atom
 
+    if click.get_current_context().params.get("distance") is not None:
+        return atom  # a molecule
+    if atom.upper() == "H2+":
+        raise InputError("H2+ is the molecule. Use `ground H2+ --distance 2`, or `pulse H2+`.")
     return make_atom(atom, configuration, not unpolarised)
 
 

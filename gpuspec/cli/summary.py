@@ -13,7 +13,7 @@ from gpuspec.io.records import Column, Record
 
 MOST_ROWS = 40
 _UNIT = re.compile(r"(.*)_(Ha|eV|meV|Mb|au|as|rad|bohr|bohr2|s|fs|nm|W_cm2)")
-_QUIET = ("atom", "charge", "method", "result", "warnings", "iterations")
+_QUIET = ("atom", "charge", "method", "result", "warnings", "iterations", "geometry_bohr")
 _DEFAULTS = (("broadening_Ha", 0), ("continuum_Ha", 0), ("form", "full"), ("gauge", "length"))
 
 
@@ -32,7 +32,7 @@ def _shown(value: Any, unit: str = "") -> str:
             f"{key.replace('_', ' ')} {_shown(item, unit)}" for key, item in value.items()
         )
     if isinstance(value, list | tuple):
-        return ("\n" if isinstance(value[0], str) else " to ").join(
+        return ("\n" if isinstance(value[0], str) else ", ").join(
             _shown(item, unit) for item in value
         )
     if isinstance(value, bool):

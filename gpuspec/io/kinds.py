@@ -17,6 +17,9 @@ KINDS = {
     "Phases": "rydberg.phases",
     "Scattering": "rydberg.scattering",
     "PairLines": "rydberg.pair_lines",
+    "Propagation": "strongfield.propagation",
+    "Curves": "strongfield.curves",
+    "CisLines": "strongfield.cis_lines",
 }
 """For each class, the module and function that both `io.describe` and `plot` have."""
 

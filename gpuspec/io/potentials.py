@@ -21,19 +21,6 @@ _LENGTHS = {
 _WHOLE = r"^(v|u|pot(ential)?( energy)?|v[_ ]?(s|ks|eff|tot(al)?))(?![_ ](x|c|xc|h)\b)($|[\s_(\[/])"
 
 
-def _radii(table: Table, column: int) -> Floats:
-    unit = re.sub(
-        r"^(radius|distance|r|x)|[\s_()\[\]/]+|\bin\b", " ", table.headings[column].lower()
-    )
-    sizes = [size for name, size in _LENGTHS.items() if re.fullmatch(name, unit.strip())]
-    if unit.strip() and not sizes:
-        raise InputError(
-            f"{table.path}: cannot tell the unit of the column {table.headings[column]!r}. "
-            "Head it 'r (bohr)' or 'r (angstrom)'."
-        )
-    return table.column(column) * (sizes or [1.0])[0]
-
-
 def _energies(table: Table, column: int) -> Floats:
     unit = column_unit(table, column, None) or "Ha"
     if unit == "nm":
@@ -59,7 +46,7 @@ def read_potential(path: PathLike, z: float | None = None) -> Potential:
             f"{path}: it is not clear which columns hold the potential. Head them 'r (bohr)' and "
             "'v (Ha)', or 'r', 'v_H' and 'v_xc'."
         )
-    r = _radii(table, radius[0])
+    r = table.scaled(radius[0], "^(radius|distance|r|x)", _LENGTHS)
     if len(whole) == 1:
         return Potential.from_table(r, _energies(table, whole[0]), Path(path).name)
     if z is None:

@@ -147,6 +147,18 @@ class Table:
             i for i, name in enumerate(self.headings) if re.search(pattern, name, re.IGNORECASE)
         ]
 
+    def scaled(self, index: int, name: str, sizes: dict[str, float]) -> Floats:
+        """A column times the size of the unit that follows `name` in its heading, if one does."""
+        rest = re.sub(name, "", self.headings[index].lower())
+        unit = re.sub(r"^[\s_(\[/]*(in\b)?\s*|[\s)\]]+$", "", rest)
+        found = [size for pattern, size in sizes.items() if re.fullmatch(pattern, unit)]
+        if unit and not found:
+            raise InputError(
+                f"{self.path}: cannot tell the unit of the column {self.headings[index]!r}. "
+                "Give it in atomic units, and head it (au)."
+            )
+        return self.column(index) * (found or [1.0])[0]
+
     def column(self, index: int) -> Floats:
         cells = [cell for row in self.rows[:500] for cell in row.cells if is_number(cell)]
         marks = {m[1] for cell in cells if (m := re.search(r"([.,])(\d{1,2}|\d{4,})$", cell))}

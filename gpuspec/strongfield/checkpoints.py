@@ -17,6 +17,10 @@ INTERVAL = 20.0
 """Seconds between checkpoints."""
 
 
+class Unasked(str):
+    """A path that nobody asked for: it is written only once a run is long."""
+
+
 class Stepper(Protocol):
     arrays: dict[str, Array]
     signature: Floats
@@ -28,8 +32,12 @@ class Stepper(Protocol):
 
 
 def _save(stepper: Stepper, path: PathLike) -> None:
-    with replacing(path) as target, target.open("wb") as file:
-        np.savez(file, format_version=FORMAT_VERSION, signature=stepper.signature, **stepper.arrays)
+    arrays = stepper.arrays | {"format_version": FORMAT_VERSION, "signature": stepper.signature}
+    try:
+        with replacing(path) as target, target.open("wb") as file:
+            np.savez(file, **arrays)
+    except (OSError, InputError) as error:
+        progress.note(f"No checkpoint was written, and the run goes on. {error}")
 
 
 def _restore(stepper: Stepper, path: PathLike) -> None:
@@ -57,6 +65,7 @@ def run_steps(stepper: Stepper, steps: int, checkpoint: PathLike | None) -> None
         _restore(stepper, Path(checkpoint).expanduser())
         progress.note(f"Resuming from {checkpoint} at step {stepper.done:,} of {steps:,}.")
     batch, saved = 1, time.monotonic()
+    quiet_until = saved + INTERVAL / 4 * isinstance(checkpoint, Unasked)
     with progress.task("Time steps", steps) as advance:
         advance(stepper.done)
         try:
@@ -69,5 +78,5 @@ def run_steps(stepper: Stepper, steps: int, checkpoint: PathLike | None) -> None
                     _save(stepper, checkpoint)
                     saved = time.monotonic()
         finally:
-            if checkpoint is not None:
+            if checkpoint is not None and time.monotonic() >= quiet_until:
                 _save(stepper, checkpoint)

@@ -58,7 +58,7 @@ def _factorise(bands: Complexes, rows: int, lanes: int) -> Complexes:
         for d in range(1, half + 1):
             factors[row + d, d] = column[d - 1]
             upper[row + d, : half + 1 - d] -= column[d - 1] * upper[row, d:]
-    return np.moveaxis(factors.reshape(rows + half, half + 1, -1, WIDTH), 2, 0)
+    return np.moveaxis(factors.reshape(rows + half, half + 1, -1, WIDTH), 2, 1)
 
 
 def _as_scratch(values: Complexes) -> Complexes:
@@ -79,8 +79,12 @@ def _pack(operators: list[Operator], rows: int, lanes: int) -> Terms:
             own[d + REACH, max(-d, 0) : max(-d, 0) + values.size] = values
         filled = np.flatnonzero(band.any(axis=1))
         ranges.append((filled[0] // 2 * 2, filled[-1] // 2 * 2 + 2) if filled.size else (0, 0))
+    present = couplings.any(axis=2)
+    offsets = np.c_[present.sum(axis=1), np.argsort(~present, axis=1, kind="stable")]
     first = np.cumsum([0, *map(len, operators)])
-    return Terms(first, bands, np.array(ranges), couplings, couplings.any(axis=2).astype(np.int64))
+    return Terms(
+        first, bands, np.array(ranges), couplings, (0,) * (bands.shape[2] // 2 - 1), offsets
+    )
 
 
 class CrankNicolson:

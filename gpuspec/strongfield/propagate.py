@@ -20,7 +20,7 @@ from gpuspec.ground.potential import RadialFunction
 from gpuspec.ground.state import GroundState
 from gpuspec.strongfield import photoelectrons as windows
 from gpuspec.strongfield.atoms import central_field
-from gpuspec.strongfield.checkpoints import run_steps
+from gpuspec.strongfield.checkpoints import Unasked, run_steps
 from gpuspec.strongfield.crank_nicolson import SAMPLED, CrankNicolson
 from gpuspec.strongfield.model import apply
 from gpuspec.strongfield.plan import Plan, make_plan
@@ -253,7 +253,7 @@ def propagate(
     """
     if not isinstance(pulse, Pulse):
         raise InputError(f"pulse must be a Pulse, not {pulse!r}.")
-    if checkpoint is not None:
+    if checkpoint is not None and not isinstance(checkpoint, Unasked):
         check_writable(checkpoint)
     width = None if window_width is None else checks.number("window_width", window_width, 1e-5)
     limits = checks.positive("max_hours", max_hours), checks.positive("max_gb", max_gb)

@@ -277,3 +277,14 @@ read, write = _loader(True), _storer(True)
 """Eight neighbouring elements of an ordinary array."""
 load, store = _loader(False), _storer(False)
 """The same for scratch arrays, which keep eight real parts and then eight imaginary parts."""
+
+
+@intrinsic
+def element(context: Any, array: Any, offset: Any) -> Any:
+    """One number of an array, without the test for a negative index."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        return builder.load(builder.gep(data, [values[1]]))
+
+    return array.dtype(array, types.intp), generate

@@ -13,7 +13,19 @@ from typing import NamedTuple
 
 from gpuspec.backend.arrays import Array, Complexes, Floats, Integers
 from gpuspec.backend.cpu.jit import inlined, kernel
-from gpuspec.backend.cpu.lanes import WIDTH, Lanes, compose, imag, load, real, splat, store, total
+from gpuspec.backend.cpu.lanes import (
+    WIDTH,
+    Lanes,
+    compose,
+    element,
+    imag,
+    load,
+    minus_product,
+    real,
+    splat,
+    store,
+    total,
+)
 
 MARGIN = WIDTH
 REACH = 3
@@ -33,8 +45,10 @@ class Terms(NamedTuple):
     """[term, 2] the even-numbered range outside which the band vanishes."""
     couplings: Floats
     """[term, 2 REACH + 1, lane] the diagonals of the matrix between lanes."""
-    used: Integers
-    """[term, 2 REACH + 1] whether a diagonal is there at all."""
+    width: tuple[int, ...]
+    """`half` long. A tuple's length is known to the compiler, which unrolls the loops."""
+    offsets: Integers
+    """[term, 2 REACH + 2] how many diagonals are there at all, and then which."""
 
 
 @inlined
@@ -53,28 +67,37 @@ def _add(
     terms: Terms, operator: int, factor: complex, x: Floats, mixed: Floats, out: Floats
 ) -> None:
     """out += factor (operator x). Two rows share each pass over their neighbours."""
-    plane, span = x.shape[2], terms.bands.shape[2] - 1
+    plane, span = x.shape[2], 2 * len(terms.width) + 2
     line, lanes, pad = 2 * plane, plane - MARGIN, span // 2
+    bands, couplings = terms.bands, terms.couplings
     for term in range(terms.first[operator], terms.first[operator + 1]):
         low, high = terms.rows[term, 0], terms.rows[term, 1]
-        for lane in range(0, lanes, WIDTH):
-            start, stop, fresh = (low + 1) * line + lane, (high + 2 * pad - 1) * line, True
-            for d in range(2 * REACH + 1):
-                if terms.used[term, d]:
-                    weight = load(terms.couplings, (term * (2 * REACH + 1) + d) * lanes + lane)
-                    for at in range(start, stop, line):
-                        value = weight * _get(x, at + d - REACH, plane)
-                        _put(mixed, at, plane, value if fresh else value + _get(mixed, at, plane))
-                    fresh = False
-            for row in range(low, high, 2):
+        count, own, ready = terms.offsets[term, 0], term * (2 * REACH + 1), low + 1
+        for row in range(low, high, 2):
+            for start in range(ready * line, (row + span + 1) * line, line):
+                for lane in range(0, lanes, WIDTH):
+                    value = splat(0j)
+                    for i in range(count):
+                        d = element(terms.offsets, term * (2 * REACH + 2) + i + 1)
+                        weight = load(couplings, (own + d) * lanes + lane)
+                        value += weight * _get(x, start + lane + d - REACH, plane)
+                    _put(mixed, start + lane, plane, value)
+            ready, entries = row + span + 1, (term * bands.shape[1] + row) * (span + 1)
+            for lane in range(0, lanes, WIDTH):
                 upper, lower, at = splat(0j), splat(0j), (row + 1) * line + lane
-                for d in range(span):
+                upper_odd, lower_odd = upper, lower  # eight independent sums hide the latency
+                for d in range(0, span, 2):
                     value = _get(mixed, at + d * line, plane)
-                    upper += terms.bands[term, row, d + 1] * value
-                    lower += terms.bands[term, row + 1, d] * value
+                    upper += element(bands, entries + d + 1) * value
+                    lower += element(bands, entries + span + 1 + d) * value
+                    value = _get(mixed, at + (d + 1) * line, plane)
+                    upper_odd += element(bands, entries + d + 2) * value
+                    lower_odd += element(bands, entries + span + 2 + d) * value
+                upper, lower = upper + upper_odd, lower + lower_odd
                 at = (row + pad) * line + lane
-                _put(out, at, plane, _get(out, at, plane) + factor * upper)
-                _put(out, at + line, plane, _get(out, at + line, plane) + factor * lower)
+                _put(out, at, plane, minus_product(_get(out, at, plane), -factor, upper))
+                at += line
+                _put(out, at, plane, minus_product(_get(out, at, plane), -factor, lower))
 
 
 @inlined
@@ -86,29 +109,32 @@ def _rotate(matrix: Complexes, side: int, x: Floats, out: Floats) -> None:
             sums = splat(0j)
             for j in range(lanes):
                 entry = load(matrix, (side * lanes + j) * lanes + lane)
-                sums += complex(x[row, 0, j], x[row, 1, j]) * entry
+                sums += (
+                    complex(element(x, 2 * row * plane + j), element(x, (2 * row + 1) * plane + j))
+                    * entry
+                )
             _put(out, 2 * row * plane + lane, plane, sums)
 
 
 @inlined
-def _substitute(factors: Complexes, x: Floats) -> None:
-    """x = inv(L D Lᵀ) x. factors[group, row] holds 1/D and then L's row, nearest entry first."""
-    plane, half = x.shape[2], factors.shape[2] - 1
+def _substitute(factors: Complexes, width: tuple[int, ...], x: Floats) -> None:
+    """x = inv(L D Lᵀ) x. factors[row, group] holds 1/D and then L's row, nearest entry first."""
+    plane, groups, half = x.shape[2], factors.shape[1], len(width)
     line, pad, rows = 2 * plane, half + 1, x.shape[0] - 2 * half - 2
     size = pad * WIDTH
-    for group in range(factors.shape[0]):
-        start, own = pad * line + group * WIDTH, group * factors.shape[1] * size
-        for row in range(rows):
-            at = start + row * line
+    for row in range(rows):
+        for group in range(groups):
+            at, own = (pad + row) * line + group * WIDTH, (row * groups + group) * size
             value = _get(x, at, plane)
             for d in range(half, 0, -1):
-                value -= load(factors, own + row * size + d * WIDTH) * _get(x, at - d * line, plane)
+                value -= load(factors, own + d * WIDTH) * _get(x, at - d * line, plane)
             _put(x, at, plane, value)
-        for row in range(rows - 1, -1, -1):
-            at = start + row * line
-            value = _get(x, at, plane) * load(factors, own + row * size)
+    for row in range(rows - 1, -1, -1):
+        for group in range(groups):
+            at, own = (pad + row) * line + group * WIDTH, (row * groups + group) * size
+            value = _get(x, at, plane) * load(factors, own)
             for d in range(half, 0, -1):
-                entry = load(factors, own + (row + d) * size + d * WIDTH)
+                entry = load(factors, own + d * (groups * size + WIDTH))
                 value -= entry * _get(x, at + d * line, plane)
             _put(x, at, plane, value)
 
@@ -173,7 +199,7 @@ def advance(
                     _rotate(rotation, side, new, spare)
                     new, spare = spare, new
                 if side == 0:
-                    _substitute(factors, new)
+                    _substitute(factors, terms.width, new)
             squares = splat(0.0)
             for at in range(0, psi.size, WIDTH):
                 difference = load(new, at) - load(x, at)

@@ -1,0 +1,33 @@
+"""A TDCIS step against its matrix-vector products."""
+
+import numpy as np
+
+import gpuspec as gs
+from bench.timing import at_best_thread_count, best, report
+from gpuspec.backend.select import get_backend
+from gpuspec.strongfield.split_operator import SplitOperator
+from gpuspec.strongfield.targets import Eigenbasis
+
+STEPS = 200
+
+
+def run(backend: str) -> None:
+    rng, device = np.random.default_rng(0), get_backend(backend)
+    pulse = gs.Pulse(photon_energy=0.057, intensity=0.01, cycles=1)
+    for size in 1000, 2500:
+        real = rng.normal(size=(size, size))
+        basis = Eigenbasis(np.linspace(-0.5, 3, size), real + real.T, np.zeros(size))
+        stepper = SplitOperator(device, basis, basis.speeds, pulse, STEPS)
+
+        def steps(stepper: SplitOperator = stepper) -> None:
+            stepper.arrays["counters"][0] = 0
+            stepper.advance(STEPS)
+
+        with device.dense_work(4 * size):
+            ours = best(steps) / STEPS
+        # Either one complex product, or U and its transpose on the real and imaginary parts.
+        joined, pair = real + 1j * real.T, rng.normal(size=(size, 2))
+        one = at_best_thread_count(lambda a=joined, x=pair @ [1, 1j]: a @ x)  # type: ignore[misc]
+        two = at_best_thread_count(lambda a=real, x=pair: a.T @ (a @ x))  # type: ignore[misc]
+        report(f"{size} states: a step, µs", 1e6 * ours)
+        report("  step / fastest products", ours / min(one, two), most=1.3)
