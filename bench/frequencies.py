@@ -11,7 +11,7 @@ from gpuspec.response.photoionization import cross_sections
 from gpuspec.response.solvers import BandedSolver
 
 COUNT = 100_000
-TARGETS = {"Be": 500, "Ar": 5_000, "Xe": 8_000}
+TARGETS = {"Be": 1_500, "Ar": 12_000, "Xe": 20_000}
 
 
 def _kernel_rate(solver: BandedSolver, omega: np.ndarray) -> float:
@@ -24,9 +24,9 @@ def _kernel_rate(solver: BandedSolver, omega: np.ndarray) -> float:
 
 
 def run(backend: str) -> None:
-    a = np.random.default_rng(0).normal(size=(1500, 1500))
+    a, b = np.random.default_rng(0).normal(size=(2, 1500, 1500))
     with blas_threads(1):
-        dgemm = 2 * len(a) ** 3 / best(lambda: a @ a.T.copy()) / 1e9
+        dgemm = 2 * len(a) ** 3 / best(lambda: a @ b) / 1e9
     report("DGEMM on one thread, GFLOP/s", dgemm)
     problem("Be", backend, 1)
     for atom, target in TARGETS.items():
@@ -37,9 +37,13 @@ def run(backend: str) -> None:
         assert isinstance(one.solver, BandedSolver)
         print(f"  {atom}: {one.unknowns} unknowns, half-bandwidth {len(one.solver.scales)}")
         report("  dense solve, ms", 1e3 * dense)
-        report("  set-up, in dense solves", setup / dense)
+        report("  set-up, in dense solves", setup / dense, most=5 if atom == "Xe" else None)
         report("  per frequency on one thread, µs", 1e6 * single / COUNT)
-        report("  dense solve / per frequency, one thread", dense * COUNT / single)
+        report("  dense solve / per frequency, one thread", dense * COUNT / single, target)
         report("  dense solve / per frequency, two threads", dense * COUNT / double, target)
         report("  two threads / one", single / double, 1.7 if backend == "cpu" else None)
-        report("  kernel, GFLOP/s", _kernel_rate(one.solver, energies[::16]))
+        whole = problem(atom, backend, 1, whole=True).solver
+        assert isinstance(whole, BandedSolver)
+        rate = _kernel_rate(whole, energies[::16])
+        report(f"  kernel at half-bandwidth {len(whole.scales)}, GFLOP/s", rate)
+        report("  kernel / DGEMM", rate / dgemm, 0.4 if atom == "Xe" else None)

@@ -20,9 +20,13 @@ JOBS: dict[str, tuple[Method, gs.Basis, float, float]] = {
 """Method, basis and range of photon energies."""
 
 
-def problem(atom: str, backend: str, threads: int | None, solver: str = "banded") -> Sternheimer:
+def problem(
+    atom: str, backend: str, threads: int | None, solver: str = "banded", whole: bool = False
+) -> Sternheimer:
+    """As `photoionization` sets it up or, if `whole`, with every channel in the band."""
     method, basis, _, top = JOBS[atom]
-    return Sternheimer(prepare(atom, method, basis, get_backend(backend, threads), top), solver)
+    reference = prepare(atom, method, basis, get_backend(backend, threads), top)
+    return Sternheimer(reference, solver, highest=np.inf if whole else top)
 
 
 def dense_solve_time(atom: str) -> float:

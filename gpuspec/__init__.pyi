@@ -20,8 +20,11 @@ from .ground.solve import local_potential as local_potential
 from .ground.state import GroundState as GroundState
 from .ground.tuning import Tuning as Tuning
 from .ground.tuning import tune as tune
+from .io.archive import load as load
+from .io.archive import save as save
 from .io.export import export as export
 from .io.fields import read_field as read_field
+from .io.labelled import to_xarray as to_xarray
 from .io.levels import read_levels as read_levels
 from .io.potentials import read_potential as read_potential
 from .io.xyz import read_xyz as read_xyz
@@ -44,6 +47,8 @@ from .rydberg.pprpa import pprpa as pprpa
 from .rydberg.scattering import Scattering as Scattering
 from .rydberg.scattering import scattering as scattering
 from .rydberg.series import Levels as Levels
+from .scan.run import run_scan as run_scan
+from .scan.store import Scan as Scan
 from .strongfield.cis import CisLines as CisLines
 from .strongfield.cis import cis as cis
 from .strongfield.diatomics import Curves as Curves

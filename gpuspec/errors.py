@@ -3,6 +3,8 @@
 import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
+from importlib import import_module
+from typing import Any
 
 
 class GpuspecError(Exception):
@@ -49,3 +51,14 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     by_lower = {name.lower(): name for name in known}
     close = get_close_matches(str(word).lower(), by_lower, n=1)
     return f" Did you mean {by_lower[close[0]]!r}?" if close else ""
+
+
+def require_extra(module: str, extra: str) -> Any:
+    """An optional dependency, or an error that says how to get it."""
+    try:
+        return import_module(module)
+    except ImportError:
+        raise InputError(
+            f"This needs {module.split('.')[0]}, from the extra {extra}. Install it in the gpuspec clone with "
+            f'pip install ".[{extra}]".'
+        ) from None

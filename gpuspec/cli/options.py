@@ -193,9 +193,7 @@ energies = grouped(
 output = grouped(
     "output",
     _output,
-    click.option(
-        "-o", "--output", metavar="FILE", help="Write the result to a .csv or .json file."
-    ),
+    click.option("-o", "--output", metavar="FILE", help="Write the result to .csv, .json or .npz."),
     click.option("--plot", metavar="FILE", help="Draw it to a .png, .pdf or .svg file."),
     click.option("--json", "as_json", is_flag=True, help="Print it as one JSON object."),
 )

@@ -49,7 +49,11 @@ class Output:
 
     def deliver(self, result: Any, larger: Any = None) -> None:
         content = record(result) if larger is None else with_errors(record(result), record(larger))
-        if self.file:
+        if self.file and self.file.lower().endswith(".npz"):
+            from gpuspec.io.archive import save
+
+            save(result, self.file)
+        elif self.file:
             export(content, self.file)
         if self.plot:
             figure(result, self.plot)

@@ -1,6 +1,5 @@
 """The summary that a command prints for people."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -9,17 +8,16 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from gpuspec.io.records import Column, Record
+from gpuspec.io.records import Column, Record, name_and_unit
 
 MOST_ROWS = 40
-_UNIT = re.compile(r"(.*)_(Ha|eV|meV|Mb|au|as|rad|bohr|bohr2|s|fs|nm|W_cm2)")
 _QUIET = ("atom", "charge", "method", "result", "warnings", "iterations", "geometry_bohr")
 _DEFAULTS = (("broadening_Ha", 0), ("continuum_Ha", 0), ("form", "full"), ("gauge", "length"))
 
 
 def _name_and_unit(key: str) -> tuple[str, str]:
-    name, unit = match.groups() if (match := _UNIT.fullmatch(key)) else (key, "")
-    return name.replace("_", " "), unit.replace("au", "a.u.").replace("_", "/")
+    name, unit = name_and_unit(key)
+    return name.replace("_", " "), unit
 
 
 def _shown(value: Any, unit: str = "") -> str:

@@ -117,9 +117,14 @@ _BY_NAME: dict[str, Any] = {kind.name: kind for kind in (LDA, HF, RSH, LRSH, RSH
 _BY_NAME |= {f"td{name}": kind for name, kind in _BY_NAME.items()} | {"rpae": HF}
 
 
+def method_kind(name: str) -> Any:
+    """The class of the method with this name."""
+    return _BY_NAME[checks.choice("method", name, _BY_NAME)]
+
+
 def named_method(name: str, mu: float | None = None, correlation: str | None = None) -> Method:
     """The method for these words of the command line."""
-    kind = _BY_NAME[checks.choice("method", name, _BY_NAME)]
+    kind = method_kind(name)
     local = LDA("pw92" if correlation is None else correlation)
     if kind is not LDA and local.correlation != "pw92":
         raise InputError(f"VWN correlation is for the method lda only. Leave it out for {name}.")

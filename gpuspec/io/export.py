@@ -51,8 +51,8 @@ def write_csv(content: Record, file: TextIO) -> None:
 
 def writer_for(path: PathLike) -> Any:
     suffix = Path(path).suffix.lower()
-    if suffix not in ("", ".csv", ".txt", ".dat", ".json"):
-        raise InputError(f"Cannot tell which format {path} should have. End it in .csv or .json.")
+    if suffix not in ("", ".csv", ".txt", ".dat", ".json", ".npz"):
+        raise InputError(f"Cannot tell which format {path} should have. Use .csv, .json or .npz.")
     return write_json if suffix == ".json" else write_csv
 
 
@@ -61,6 +61,8 @@ def export(result: Any, path: PathLike) -> None:
 
     An existing file is replaced only once the new one is complete.
     """
+    if Path(path).suffix.lower() == ".npz":
+        raise InputError("A .npz file is written by `save`. Use that, or export to .csv or .json.")
     write, content = writer_for(path), record(result)
     with replacing(path) as target, target.open("w", encoding="utf-8", newline="") as file:
         write(content, file)

@@ -20,6 +20,8 @@ KINDS = {
     "Propagation": "strongfield.propagation",
     "Curves": "strongfield.curves",
     "CisLines": "strongfield.cis_lines",
+    "Scan": "scan.scan",
+    "Exported": "scan.exported",
 }
 """For each class, the module and function that both `io.describe` and `plot` have."""
 

@@ -1,6 +1,7 @@
 """Results as plain data: what the JSON and CSV files say, with units in the names."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +16,13 @@ from gpuspec.response.result import ResponseResult
 from gpuspec.units import eV
 
 CHUNK = 8192
+_UNIT = re.compile(r"(.*?)_(per_Ha|Ha|eV|meV|Mb|au|as|rad|bohr|bohr2|s|W_cm2)")
+
+
+def name_and_unit(key: str) -> tuple[str, str]:
+    """Of a key such as "energy_eV"."""
+    name, unit = match.groups() if (match := _UNIT.fullmatch(key)) else (key, "")
+    return name, unit.replace("au", "a.u.").replace("per_", "1/").replace("_", "/")
 
 
 @dataclass(frozen=True, eq=False)

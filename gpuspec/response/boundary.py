@@ -22,6 +22,17 @@ def outer_charge(reference: Reference, form: str) -> float:
     return float(reference.state.atom.charge) if bare else reference.state._edge_charge
 
 
+def reaches_boundary(reference: Reference, channel: Channel, highest: float) -> bool:
+    """False if the channel's wave has fallen by e^20 at rmax at every energy up to `highest`.
+
+    The outermost shell always counts, so that some channel is left.
+    """
+    state, threshold = reference.state, reference.thresholds[channel.hole.label]
+    squared = 2 * (threshold - highest) - 6 * max(state._edge_charge, 0) / state.basis.rmax
+    outermost = threshold == min(reference.thresholds.values())
+    return outermost or not squared > (30 / state.basis.rmax) ** 2
+
+
 def exterior_of(reference: Reference, channels: Sequence[Channel], form: str) -> Exterior:
     xp = reference.field.space.backend.xp
     return Exterior(

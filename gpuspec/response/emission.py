@@ -57,8 +57,8 @@ class Emission:
         for _, group in holes:
             top = max(group)
             self.shells.setdefault(channels[top].hole.shell, []).append(top)
-        self.asymmetry = {shell: np.full(energies.size, np.nan) for shell in self.shells}
-        self.delay = {shell: np.full(energies.size, np.nan) for shell in self.shells}
+        self.asymmetry = {shell: np.full(energies.size, np.nan) for shell in problem.shells}
+        self.delay = {shell: np.full(energies.size, np.nan) for shell in problem.shells}
         highest = energies.max(initial=0)
         self.tops = [i for tops in self.shells.values() for i in tops]
         self.tops = [i for i in self.tops if problem.thresholds[i] * (1 - ON_THRESHOLD) <= highest]

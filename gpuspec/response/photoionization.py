@@ -98,7 +98,9 @@ def photoionization(
             problem = Sternheimer(reference, **options | {"solver": "poles"})
             found, doubts = find_resonances(reference, problem, energies.min(), highest, max_n)
             energies, warnings = with_resonances(energies, found), warnings + doubts
-        arrays = cross_sections(Sternheimer(reference, **options), energies, broadening, angular)
+        arrays = cross_sections(
+            Sternheimer(reference, **options, highest=highest), energies, broadening, angular
+        )
     return Spectrum(**arrays, resonances=found, **provenance(reference, *warnings, **settings))
 
 
@@ -108,7 +110,7 @@ def cross_sections(
     """The arrays of a `Spectrum`. A channel's share is its outgoing flux, (4πω/c) Im β |x|²."""
     xp, to_host = problem.backend.xp, problem.backend.to_host
     holes = [channel.hole.shell for channel in problem.channels]
-    shells = [] if broadening else list(dict.fromkeys(holes))
+    shells = [] if broadening else problem.shells
     grouping = xp.asarray(np.array([[hole == shell for hole in holes] for shell in shells], float))
     total, alpha = np.empty(energies.size), np.empty(energies.size, complex)
     partial = np.empty((len(shells), energies.size))

@@ -65,14 +65,19 @@ def backend_for(
     return get_backend(name, threads, flops, 32 * size**2).active()
 
 
+def response_bytes(atom: Atom, basis: Basis, rank: int = 1, copies: int = 4) -> float:
+    multipoles = 2 * max(s.l for s in atom.subshells) + rank + 3
+    integrals = integral_bytes(basis.splines, basis.order, multipoles)
+    return 8.0 * copies * unknowns(atom, basis, rank) ** 2 + integrals
+
+
 def require_room(
     atom: Atom, basis: Basis, backend: Backend, rank: int = 1, copies: int = 4
 ) -> None:
     """Refuse a problem whose `copies` dense matrices, and integrals, cannot be held."""
     size = unknowns(atom, basis, rank)
-    multipoles = 2 * max(s.l for s in atom.subshells) + rank + 3
     require_memory(
-        8.0 * copies * size**2 + integral_bytes(basis.splines, basis.order, multipoles),
+        response_bytes(atom, basis, rank, copies),
         f"The response of {atom} in {basis} ({size:,} unknowns)",
         "Lower the highest energy, or use fewer splines in a smaller box.",
         backend.free_memory(),

@@ -4,12 +4,16 @@ Each takes frequencies and β = b/2 as [channel, frequency], and returns [channe
 the amplitudes Eᵀz at rmax, then the polarizability dᵀz.
 """
 
+import copy
 import math
 from functools import cached_property
 from typing import Protocol
 
+import numpy as np
+
 from gpuspec.backend.arrays import Array
 from gpuspec.backend.interface import Backend
+from gpuspec.backend.problems import Pencil
 from gpuspec.response.factors import factorise, whitened
 from gpuspec.response.matrices import ResponseMatrices
 from gpuspec.response.reduction import reduce_to_band
@@ -28,6 +32,7 @@ class BandedSolver:
 
     GROWTH_LIMIT = 1e6
     """Frequencies are redone with pivoting if multiplier times sensitivity exceeds this."""
+    CUT_ERROR = 1e-12
 
     def __init__(self, matrices: ResponseMatrices, border: Array) -> None:
         self.backend = matrices.backend
@@ -36,6 +41,47 @@ class BandedSolver:
         del factors
         self.pencil, self.scales = reduce_to_band(self.backend.xp, coupling, *halves)
         self.item_bytes = 128 * (len(self.scales) + 1)
+        self._lengths: dict[int, int] = {}
+
+    def moved_to(self, backend: Backend) -> "BandedSolver":
+        arrays = self.pencil.band, self.pencil.metric, self.scales
+        band, metric, scales = (backend.xp.asarray(self.backend.to_host(a)) for a in arrays)
+        other = copy.copy(self)
+        vars(other).pop("_rows", None)
+        other.backend, other.pencil, other.scales = backend, Pencil(band, metric), scales
+        return other
+
+    def _last_rows(self, interior: int) -> Pencil:
+        return Pencil(self.pencil.band[-interior - len(self.scales) :], self.pencil.metric)
+
+    def _interior_for(self, size: float) -> int:
+        """How many rows a frequency of this modulus needs.
+
+        The band starts at the border and takes in the low poles first, so its far end only matters
+        to high frequencies. The length is where the cut band agrees with the whole one to rounding
+        at and just below that modulus, with any boundary, plus a margin of two blocks.
+        """
+        xp, m = self.backend.xp, len(self.scales)
+        omega = xp.asarray(size * np.linspace(0.93, 1, 8))
+        shift = xp.asarray(np.cos(np.outer(np.arange(1, m + 1), np.arange(1, 9))) + 1j)
+        low, high = 0, (len(self.pencil.band) - m) // 2
+        whole = self.backend.to_host(self.backend.eliminate(self.pencil, omega, shift)[0])
+        while high - low > max(m // 2, high // 50):
+            middle = (low + high) // 2
+            cut = self.backend.eliminate(self._last_rows(2 * middle), omega, shift)[0]
+            error = np.abs(self.backend.to_host(cut) - whole).max(axis=0) / np.abs(whole).max(
+                axis=0
+            )
+            low, high = (low, middle) if np.sort(error)[-2] < self.CUT_ERROR else (middle, high)
+        return min(2 * (high + m), len(self.pencil.band) - m)
+
+    def _shortened(self, omega: Array) -> Pencil:
+        if omega.size < 256:
+            return self.pencil
+        level = math.ceil(math.log(float(self.backend.xp.abs(omega).max()) + 1e-3, 1.15))
+        if level not in self._lengths:
+            self._lengths[level] = self._interior_for(1.15**level)
+        return self._last_rows(self._lengths[level])
 
     @cached_property
     def _rows(self) -> tuple[Array, Array, Array]:
@@ -54,7 +100,7 @@ class BandedSolver:
         xp, scales = self.backend.xp, self.scales[:, None]
         shift = xp.zeros((len(scales), omega.size), dtype=complex)
         xp.multiply(beta, scales[:-1] ** 2, out=shift[:-1])
-        solution, growth = self.backend.eliminate(self.pencil, omega, shift)
+        solution, growth = self.backend.eliminate(self._shortened(omega), omega, shift)
         # Near a line of strength f <= 1, rounding is magnified by |ω²α|/f.
         sensitivity = 1 + xp.abs(solution[-1] * (omega * scales[-1]) ** 2)
         doubtful = xp.flatnonzero(~(growth * sensitivity < self.GROWTH_LIMIT))

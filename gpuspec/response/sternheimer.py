@@ -1,17 +1,21 @@
 """The Sternheimer equations of one atom, ready for any number of frequencies."""
 
+import copy
+import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from gpuspec import checks, progress
 from gpuspec.backend.arrays import Array
+from gpuspec.backend.interface import Backend
 from gpuspec.backend.threads import blas_threads
 from gpuspec.errors import CalculationError
-from gpuspec.response.boundary import BOUNDARIES, exterior_of, log_derivatives
+from gpuspec.response.boundary import BOUNDARIES, exterior_of, log_derivatives, reaches_boundary
 from gpuspec.response.matrices import FORMS, response_matrices
 from gpuspec.response.preparation import Reference
-from gpuspec.response.solvers import SOLVERS
+from gpuspec.response.solvers import SOLVERS, BandedSolver
 from gpuspec.response.sources import GAUGES, border, dipole_vector, edge_mixing
 
 
@@ -40,10 +44,12 @@ class Sternheimer:
         boundary: str = "exact",
         form: str = "full",
         gauge: str = "length",
+        highest: float = math.inf,
     ) -> None:
+        """No frequency will have a real part above `highest`."""
         state, space = reference.state, reference.field.space
         self.backend, self.boundary, self.timings = space.backend, boundary, reference.timings
-        xp, wall = self.backend.xp, boundary == "hard-wall"
+        xp, wall, lag = self.backend.xp, boundary == "hard-wall", None
         with (
             progress.timed(self.timings, "matrices"),
             progress.task("Coupling matrices"),
@@ -56,13 +62,38 @@ class Sternheimer:
             if coupled_outside and form != "bare" and not wall:
                 rotation, lag = edge_mixing(matrices.channels, space.splines, rmax)
                 columns[..., :-1] @= rotation
-                self.lag = xp.asarray(lag) if lag.any() else None
         self.matrices = matrices
-        self.channels, self.unknowns = matrices.channels, 2 * len(matrices.plus)
+        self.shells = list(dict.fromkeys(channel.hole.shell for channel in matrices.channels))
+        # A channel that is closed far below its threshold never reaches the boundary. Leaving its
+        # column out narrows the band.
+        kept = [
+            index
+            for index, channel in enumerate(matrices.channels)
+            if wall or boundary != "exact" or reaches_boundary(reference, channel, highest)
+        ]
+        columns = columns if wall else np.ascontiguousarray(columns[..., [*kept, -1]])
+        if lag is not None and lag[np.ix_(kept, kept)].any():
+            self.lag = xp.asarray(lag[np.ix_(kept, kept)])
+        self.channels = tuple(matrices.channels[index] for index in kept)
+        self.unknowns = 2 * len(matrices.plus)
         with progress.timed(self.timings, "reduction"), self.backend.dense_work(self.unknowns):
             self.solver = SOLVERS[solver](matrices, xp.asarray(columns))
         self.thresholds = np.array([reference.thresholds[c.hole.label] for c in self.channels])
         self.exterior = exterior_of(reference, self.channels, form)
+
+    def moved_to(self, backend: Backend) -> "Sternheimer":
+        """A copy for frequency scans on another backend. It needs the banded solver."""
+        assert isinstance(self.solver, BandedSolver)
+
+        def moved(array: Array) -> Array:
+            return None if array is None else backend.xp.asarray(self.backend.to_host(array))
+
+        other, old = copy.copy(self), self.exterior
+        vars(other).pop("matrices", None)
+        other.backend, other.timings, other.lag = backend, {}, moved(self.lag)
+        other.exterior = replace(old, thresholds=moved(old.thresholds), l=moved(old.l))
+        other.solver = self.solver.moved_to(backend)
+        return other
 
     def solve(self, omega: Array) -> tuple[Array, Array]:
         """The solution, as the solvers return it, and β."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from gpuspec import checks
 from gpuspec.backend.interface import Backend
-from gpuspec.errors import InputError
+from gpuspec.errors import InputError, require_extra
 from gpuspec.ground.atoms import SYMBOLS
 from gpuspec.strongfield.gaussians import kaufmann_exponents
 from gpuspec.strongfield.pulses import Pulse
@@ -21,14 +21,7 @@ Position = tuple[float, float, float]
 
 
 def require_pyscf() -> Any:
-    try:
-        from pyscf import gto
-    except ImportError:
-        raise InputError(
-            'Gaussian bases need PySCF. Install it with pip install ".[molecules]" in the gpuspec '
-            "clone, or with pip install pyscf."
-        ) from None
-    return gto
+    return require_extra("pyscf", "molecules").gto
 
 
 @dataclass(frozen=True)

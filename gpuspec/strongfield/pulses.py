@@ -1,5 +1,6 @@
 """Linearly polarised pulses, with E = -dA/dt."""
 
+import copy
 import dataclasses
 import math
 from collections.abc import Callable
@@ -18,6 +19,21 @@ from gpuspec.radial.quadrature import composite_rule
 ENVELOPES = ("sin2", "trapezoid", "gaussian")
 _GAUSSIAN_LENGTH = 6
 """A Gaussian pulse lasts this many FWHM of its intensity; its field is then 4e-6 of the peak."""
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class SampledField:
+    times: Floats
+    values: Floats
+
+    @cached_property
+    def _spline(self) -> Any:
+        from scipy.interpolate import CubicSpline
+
+        return CubicSpline(self.times, self.values)
+
+    def __call__(self, times: Floats) -> Floats:
+        return np.asarray(self._spline(times))
 
 
 @dataclasses.dataclass(frozen=True, eq=False, init=False)
@@ -91,17 +107,23 @@ class Pulse:
         cls, times: ArrayLike, values: ArrayLike, photon_energy: float | None = None
     ) -> "Pulse":
         """The same from samples of E(t), joined by a cubic spline. Time starts at the first."""
-        from scipy.interpolate import CubicSpline
-
         t, e = (np.array(from_user(array), float) for array in (times, values))
         if t.ndim != 1 or t.shape != e.shape or t.size < 8 or not np.isfinite(t + e).all():
             raise InputError("A field needs 8 or more times and as many values, all finite.")
         t, e = np.unique(np.c_[t, e], axis=0).T
         if not np.diff(t).all():
             raise InputError("The field has two values at one time. Remove one of them.")
-        pulse = cls.from_function(CubicSpline(t - t[0], e), t[-1] - t[0], photon_energy)
+        pulse = cls.from_function(SampledField(t - t[0], e), t[-1] - t[0], photon_energy)
         if np.median(np.diff(t)) * pulse.photon_energy > 0.7:
             warn(["The field has fewer than 9 samples per cycle, so its spline is inaccurate."])
+        return pulse
+
+    def _tabulated(self) -> "Pulse":
+        """The same pulse, with a table in place of the caller's function."""
+        if self._function is None or isinstance(self._function, SampledField):
+            return self
+        times, pulse = np.linspace(0, self.duration, 4096 + int(200 * self.cycles)), copy.copy(self)
+        vars(pulse)["_function"] = SampledField(times, self.field(times))
         return pulse
 
     @property

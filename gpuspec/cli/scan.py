@@ -1,0 +1,91 @@
+"""Commands for scans and saved results."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+import gpuspec as gs
+from gpuspec.cli import options
+from gpuspec.errors import CalculationError, InputError
+
+
+@click.command()
+@click.argument("job")
+@click.option(
+    "-o", "--output", metavar="STORE.zarr", help="Running the same command again resumes."
+)
+@click.option("--workers", type=int, help="Start this many local worker processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Join an existing dask cluster.")
+@click.option("--dry-run", is_flag=True, help="Check the job, and print its size.")
+@options.backend
+@click.option("--threads", type=int, help="Per worker.  [default: the cores, shared out]")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+def scan(
+    job: str,
+    output: str | None,
+    scheduler: str | None,
+    dry_run: bool,
+    as_json: bool,
+    **settings: Any,
+) -> None:
+    """Spectra for a grid of atoms, methods, mu and energies, from the TOML file JOB."""
+    from gpuspec.io.export import write_json
+    from gpuspec.io.records import record
+    from gpuspec.scan.job import read_job
+    from gpuspec.scan.run import job_size
+
+    if dry_run:
+        size = job_size(read_job(job))
+        lines = (
+            f"{k.replace('_GB', ' (GB)').replace('_', ' '):<26}{v:,.{3 * isinstance(v, float)}f}"
+            for k, v in size.items()
+        )
+        click.echo(json.dumps(size) if as_json else "\n".join(lines))
+        return
+    if output is None:
+        raise InputError("A scan needs a store. Add -o out.zarr, or --dry-run.")
+    result = gs.run_scan(job, output, client=scheduler, **settings)
+    if as_json:
+        write_json(record(result), sys.stdout)
+    else:
+        click.echo(f"{output}: {result.done} done, {result.computed_chunks} chunks computed now.")
+    if result.failures:
+        raise CalculationError(
+            f"Some cases failed: {'; '.join(result.failures)}. The rest are stored."
+        )
+
+
+@click.command()
+@click.argument("file")
+@click.option("-o", "--output", "--plot", metavar="FILE", help="[default: FILE, ending in .png]")
+@click.option(
+    "--measured", metavar="TABLE", help="Photon energies and cross sections to lay over it."
+)
+@options.unit
+@click.option("--atom", help="Of a scan: only this atom.")
+@click.option("--method", help="Of a scan: only this method.")
+def plot(
+    file: str, output: str | None, measured: str | None, unit: str | None, **chosen: Any
+) -> None:
+    """Draw a saved result: a .npz, .csv or .json file, or a scan's store."""
+    from gpuspec.cli.output import Output
+    from gpuspec.io.measured import read_cross_sections, read_exported
+
+    source = Path(file)
+    target = Output(None, output or str(source.resolve().with_suffix(".png")), False)
+    for name in filter(None, (file, measured)):
+        target.protect(name)
+    points = None if measured is None else read_cross_sections(measured, unit)
+    result = (
+        gs.load(file) if source.is_dir() or source.suffix.lower() == ".npz" else read_exported(file)
+    )
+    if not source.is_dir():
+        options.refuse_given("Only a scan has several", "atom", "method")
+    gs.figure(result, target.plot, measured=points, **{k: v for k, v in chosen.items() if v})
+    click.echo(f"Wrote {target.plot}")
+
+
+COMMANDS = [scan, plot]

@@ -1,0 +1,57 @@
+"""Saving, loading, converting and drawing every kind of result."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import gpuspec as gs
+from gpuspec.io.export import write_json
+from gpuspec.io.kinds import KINDS
+from gpuspec.io.records import record
+from gpuspec.units import eV
+from tests.support.commands import refused, run
+from tests.support.results import RESULTS
+
+
+def text_of(result, path):
+    with open(path, "w") as file:
+        write_json(record(result), file)
+    return Path(path).read_text()
+
+
+def test_every_kind_is_covered():
+    assert RESULTS.keys() == KINDS.keys() - {"Scan", "Exported"}
+
+
+@pytest.mark.parametrize("kind", RESULTS)
+def test_round_trip_dataset_and_figures(folder, kind):
+    result = RESULTS[kind]()
+    gs.save(result, "a.npz")
+    loaded = gs.load("a.npz")
+    assert type(loaded) is type(result) and text_of(loaded, "a.json") == text_of(result, "b.json")
+    assert gs.to_xarray(loaded).identical(gs.to_xarray(result)) and gs.to_xarray(result).data_vars
+    gs.export(result, "a.csv")
+    for ending in "npz", "csv" if len(kind) % 2 else "json":
+        assert run(f"plot a.{ending} -o {ending}.svg").exit_code == 0
+
+
+def test_a_loaded_ground_state_gives_the_same_spectrum(folder):
+    for method in gs.LRSH(0.5), gs.KohnSham(lambda r: -(1 + np.exp(-2 * r)) / r):
+        state = gs.ground_state("He", method)
+        gs.save(state, "he.npz")
+        first, second = (gs.photoionization(s, [1.5]) for s in (state, gs.load("he.npz")))
+        assert first.cross_section == second.cross_section
+    data = gs.to_xarray(first)
+    assert data.partial.dims == ("shell", "photon_energy") and data.cross_section.units == "Mb"
+    assert data.photon_energy.item() == pytest.approx(1.5 / eV)
+
+
+def test_files_that_cannot_be_loaded(folder):
+    tree = json.dumps({"format_version": 2, "version": "9.0"}).encode()
+    np.savez("new.npz", gpuspec=np.frombuffer(tree, np.uint8))
+    refused("plot new.npz", "newer gpuspec 9.0")
+    np.savez("pickled.npz", gpuspec=np.array([{}], object))
+    refused("plot pickled.npz", "no result")
+    refused("plot missing.npz", "Cannot read")
