@@ -14,6 +14,8 @@ NAMES = [
     "pair_lines",
     "propagation",
     "tdcis",
+    "whole_jobs",
+    "scans",
     "startup",
     "memory",
 ]

@@ -40,7 +40,7 @@ def _time(stepper: CrankNicolson) -> tuple[float, float]:
         stepper.arrays["state"][...], stepper.arrays["counters"][:] = start, (first, 0, 0)
         stepper.advance(first + STEPS)
 
-    return best(work) / STEPS, stepper.arrays["counters"][2] / STEPS
+    return best(work, least=1) / STEPS, stepper.arrays["counters"][2] / STEPS
 
 
 def _sparse(operator: Operator) -> Any:
@@ -77,7 +77,7 @@ def _scipy_time(stepper: CrankNicolson, energy: float, ours: CrankNicolson) -> f
     return min(times) / STEPS
 
 
-def _compare(name: str, target: BandedTarget, least: float) -> tuple[Plan, float]:
+def _compare(name: str, target: BandedTarget, least: float) -> Plan:
     start = target.start
     plan = make_plan(PULSE, start.binding, start.charge, start.l, False, {})
     ours = _stepper(target, plan)
@@ -87,16 +87,18 @@ def _compare(name: str, target: BandedTarget, least: float) -> tuple[Plan, float
     report(
         "  SciPy / ours", _scipy_time(_stepper(target, plan), -start.binding, ours) / seconds, least
     )
-    return plan, seconds / sweeps / rows / channels
+    return plan
 
 
-def _growth(name: str, target: BandedTarget, plan: Plan, unit: float) -> None:
-    larger = _stepper(target, plan)
-    seconds, sweeps = _time(larger)
-    report(
-        f"  10 times the {name}: cost per function and sweep",
-        seconds / sweeps / math.prod(larger.model.shape) / unit,
-    )
+def _growth(name: str, target: BandedTarget, plan: Plan, field: str) -> None:
+    """From the job's own size, which nearly fits in the cache, and from four times that."""
+    costs = []
+    for factor in 1, 10, 4, 40:
+        stepper = _stepper(target, replace(plan, **{field: factor * getattr(plan, field)}))
+        seconds, sweeps = _time(stepper)
+        costs.append(seconds / sweeps / math.prod(stepper.model.shape))
+    report(f"  cost per function and sweep: 10 times the {name} / 1", costs[1] / costs[0])
+    report("    40 times / 4 times", costs[3] / costs[2])
 
 
 def harmonic_powers(result: gs.Propagation) -> Any:
@@ -109,12 +111,9 @@ def harmonic_powers(result: gs.Propagation) -> Any:
 def run(backend: str) -> None:
     hydrogen, molecule = central_field("H", None, None, 0)[0], gs.Diatomic()
     with blas_threads(1):
-        plan, unit = _compare("H", hydrogen, 10)
-        _growth("splines", hydrogen, replace(plan, rmax=10 * plan.rmax), unit)
-        _growth("l_max", hydrogen, replace(plan, l_max=10 * plan.l_max + 9), unit)
-        plan, unit = _compare("H2+", molecule, 5)
-        _growth("splines", molecule, replace(plan, rmax=10 * plan.rmax), unit)
-    report(
-        "H at 800 nm, 1e14 W/cm², 10 cycles: whole job, s",
-        best(lambda: gs.propagate("H", PULSE), 0, 1),
-    )
+        plan = _compare("H", hydrogen, 10)
+        _growth("splines", hydrogen, plan, "rmax")
+        _growth("l_max", hydrogen, plan, "l_max")
+        _growth("splines", molecule, _compare("H2+", molecule, 5), "rmax")
+    seconds = best(lambda: gs.propagate("H", PULSE), 0, 1)
+    report("H at 800 nm, 1e14 W/cm², 10 cycles: whole job, s", seconds, most=60)

@@ -7,6 +7,7 @@ Moroni, Gori-Giorgi and Bachelet, Phys. Rev. B 73, 155111 (2006).
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -80,7 +81,7 @@ def _correlation(name: str, rs: Jet, up: Jet, down: Jet) -> Jet:
     return unpolarised + mixing * change
 
 
-def _short_range_correlation(full: Jet, rs: Jet, up: Jet, down: Jet, mu: Array) -> Jet:
+def _short_range_correlation(full: Jet, rs: Jet, up: Any, down: Any, mu: Array) -> Jet:
     """The full correlation minus Paziani's Eq. 26, with the terms that cancel taken out."""
     phi = (up ** (2 / 3) + down ** (2 / 3)) / 2
     x, d = mu * rs**0.5 / phi, 3.44851
@@ -122,6 +123,22 @@ class LocalTerms:
     """[spin, spin, point], if it was asked for."""
 
 
+def _unpolarised(
+    spin: Floats, correlation: str | None, mu: Array, shape: tuple[int, ...]
+) -> LocalTerms:
+    """The same with one variable in place of two, which is most of an SCF step's time."""
+    half = Jet(spin, spin[None], None)
+    energy = 2 * _exchange(half, mu)
+    if correlation is not None:
+        rs, form = (8 * math.pi / 3 * half) ** (-1 / 3), _pw92 if correlation == "pw92" else _vwn
+        per_electron = form(rs**0.5, *_FITS[correlation][0])
+        if mu is not None:
+            per_electron = _short_range_correlation(per_electron, rs, 1.0, 1.0, mu)
+        energy += 2 * half * per_electron
+    potential = np.repeat(energy.gradient / (2 * spin), 2, axis=0)
+    return LocalTerms(energy.value.reshape(shape), potential.reshape(2, *shape), None)
+
+
 def local_terms(
     densities: Floats, correlation: str | None, mu: Array | None = None, kernel: bool = False
 ) -> LocalTerms:
@@ -133,6 +150,8 @@ def local_terms(
     shape, densities = densities.shape[1:], densities.reshape(2, -1)
     densities = np.maximum(densities, np.maximum(DENSITY_FLOOR, SPIN_FLOOR * densities.sum(axis=0)))
     mu = None if mu is None else np.maximum(np.ravel(mu), 1e-30)
+    if not kernel and np.array_equal(*densities):
+        return _unpolarised(densities[0], correlation, mu, shape)
     hessian = np.zeros((2, *densities.shape)) if kernel else None
     # Differentiating with respect to relative changes keeps every intermediate in range.
     up, down = (Jet(densities[s], np.eye(2)[s, :, None] * densities, hessian) for s in range(2))

@@ -99,7 +99,10 @@ def photoionization(
             found, doubts = find_resonances(reference, problem, energies.min(), highest, max_n)
             energies, warnings = with_resonances(energies, found), warnings + doubts
         arrays = cross_sections(
-            Sternheimer(reference, **options, highest=highest), energies, broadening, angular
+            Sternheimer(reference, **options, highest=highest, imaginary=broadening),
+            energies,
+            broadening,
+            angular,
         )
     return Spectrum(**arrays, resonances=found, **provenance(reference, *warnings, **settings))
 

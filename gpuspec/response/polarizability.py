@@ -89,7 +89,7 @@ def polarizability(
     with backend_for(system, basis, backend, threads, omega.size, highest) as device:
         copies = matrix_copies(options["solver"], device)
         reference = prepare(system, method, basis, device, highest, copies)
-        problem = Sternheimer(reference, **options, highest=highest)
+        problem = Sternheimer(reference, **options, highest=highest, imaginary=math.inf)
         imaginary, values = _alpha(problem, 1j * np.r_[0, _XI]).real, _alpha(problem, omega)
     return Polarizability(
         static=float(imaginary[0]),

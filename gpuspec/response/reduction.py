@@ -1,6 +1,6 @@
 """Reduction of the response problem to a band, by blocked Householder reflections."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from gpuspec import progress
@@ -52,11 +52,25 @@ def _block_columns(xp: Any, matrix: Array, m: int) -> Iterator[tuple[Array, Arra
             matrix[row : row + 512] -= left[width + row : width + row + 512] @ right[width:].T
 
 
-def reduce_to_band(xp: Any, coupling: Array, upper: Array, lower: Array) -> tuple[Pencil, Array]:
+def _band(xp: Any, strips: Array, rows: int) -> Array:
+    """The first rows. The kernels eliminate from the first row on, so the order is reversed:
+    band[j, t] is the element t places left of the diagonal in row (rows - 1 - j)."""
+    m = strips.shape[2]
+    row = xp.arange(rows + (rows - m) % 2)[::-1, None]
+    column = row - xp.arange(m + 2)
+    valid = (column >= 0) & (row - column <= m) & (row < rows)
+    column = xp.where(valid, column, 0)
+    return strips[column // m, xp.where(valid, row - column // m * m, 0), column % m] * valid
+
+
+def reduce_to_band(
+    xp: Any, coupling: Array, upper: Array, lower: Array, enough: Callable[[Pencil], bool]
+) -> tuple[Pencil, Array]:
     """The pencil H - ωT that is congruent to 1 - ωK, with K = [[0, C], [Cᵀ, 0]].
 
     Its last m unknowns, times the returned scales, are the solution's products with the m columns
-    of [upper; lower], in their order. The scales give H a unit diagonal.
+    of [upper; lower], in their order. The scales give H a unit diagonal. The reduction stops early
+    once the rows that it has are `enough`.
     """
     half, m = upper.shape
     rows = 2 * half
@@ -67,22 +81,18 @@ def reduce_to_band(xp: Any, coupling: Array, upper: Array, lower: Array) -> tupl
     inverse = xp.linalg.inv(next(blocks)[1])
     metric = inverse @ inverse.T
     scales = 1 / xp.sqrt(xp.diagonal(metric))
+    metric = xp.ascontiguousarray((metric * scales * scales[:, None])[::-1, ::-1])
 
-    strips = xp.zeros((-(-rows // m), 2 * m, m))
-    with progress.task("Reducing to a band", rows**3) as advance:
+    strips, next_check = xp.zeros((-(-rows // m), 2 * m, m)), 16
+    with progress.task("Reducing to a band"):
         for index, (diagonal, triangle) in enumerate(blocks):
             strips[index, : len(diagonal), : len(diagonal)] = (diagonal + diagonal.T) / 2
             strips[index, m : m + len(triangle), : triangle.shape[1]] = triangle
-            advance((rows - index * m) ** 3 - max(rows - index * m - m, 0) ** 3)
-    strips[0] *= scales
-    strips[0, :m] *= scales[:, None]
-
-    # The kernels eliminate from the first row on, so the order is reversed: band[j, t] is the
-    # element t places left of the diagonal in row (rows - 1 - j).
-    row = xp.arange(rows + (rows - m) % 2)[::-1, None]
-    column = row - xp.arange(m + 2)
-    valid = (column >= 0) & (row - column <= m) & (row < rows)
-    column = xp.where(valid, column, 0)
-    band = strips[column // m, xp.where(valid, row - column // m * m, 0), column % m] * valid
-    metric = metric * scales * scales[:, None]
-    return Pencil(band, xp.ascontiguousarray(metric[::-1, ::-1])), scales[::-1]
+            if index == 0:
+                strips[0] *= scales
+                strips[0, :m] *= scales[:, None]
+            elif index == next_check and len(triangle):
+                next_check += max(4, index // 8)
+                if enough(pencil := Pencil(_band(xp, strips, (index + 1) * m), metric)):
+                    return pencil, scales[::-1]
+    return Pencil(_band(xp, strips, rows), metric), scales[::-1]

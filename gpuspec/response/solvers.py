@@ -1,7 +1,8 @@
 """Three solvers of (M - ωΔ - E β Eᵀ) z = d, with M = [[A, B], [B, A]] and Δ = diag(1, -1).
 
 Each takes frequencies and β = b/2 as [channel, frequency], and returns [channel + 1, frequency]:
-the amplitudes Eᵀz at rmax, then the polarizability dᵀz.
+the amplitudes Eᵀz at rmax, then the polarizability dᵀz. No |ω| may pass the `largest` that it was
+made for.
 """
 
 import copy
@@ -23,7 +24,7 @@ class Solver(Protocol):
     item_bytes: int
     """Working memory per frequency."""
 
-    def __init__(self, matrices: ResponseMatrices, border: Array) -> None: ...
+    def __init__(self, matrices: ResponseMatrices, border: Array, largest: float) -> None: ...
     def solve(self, omega: Array, beta: Array) -> Array: ...
 
 
@@ -34,12 +35,17 @@ class BandedSolver:
     """Frequencies are redone with pivoting if multiplier times sensitivity exceeds this."""
     CUT_ERROR = 1e-12
 
-    def __init__(self, matrices: ResponseMatrices, border: Array) -> None:
+    def __init__(self, matrices: ResponseMatrices, border: Array, largest: float) -> None:
         self.backend = matrices.backend
         factors = factorise(matrices)
         coupling, halves = factors.coupling, whitened(matrices, factors, border)
         del factors
-        self.pencil, self.scales = reduce_to_band(self.backend.xp, coupling, *halves)
+
+        def enough(pencil: Pencil) -> bool:
+            shorter = len(pencil.band) - 5 * len(pencil.metric)
+            return largest < math.inf and self._may_cut(pencil, shorter, 1.02 * largest + 1e-3)
+
+        self.pencil, self.scales = reduce_to_band(self.backend.xp, coupling, *halves, enough)
         self.item_bytes = 128 * (len(self.scales) + 1)
         self._lengths: dict[int, int] = {}
 
@@ -51,28 +57,31 @@ class BandedSolver:
         other.backend, other.pencil, other.scales = backend, Pencil(band, metric), scales
         return other
 
-    def _last_rows(self, interior: int) -> Pencil:
-        return Pencil(self.pencil.band[-interior - len(self.scales) :], self.pencil.metric)
+    def _may_cut(self, pencil: Pencil, interior: int, size: float) -> bool:
+        """Whether the last `interior` rows give what all do, at and just below this frequency.
+
+        The band starts at the border and takes in the low poles first, so its far end matters only
+        to high frequencies. One probe may fail, for lying on a pole.
+        """
+        backend, m = self.backend, len(pencil.metric)
+        omega = backend.xp.asarray(size * np.linspace(0.93, 1, 8))
+        shift = backend.xp.asarray(np.cos(np.outer(np.arange(1, m + 1), np.arange(1, 9))) + 1j)
+        whole, cut = (
+            backend.to_host(backend.eliminate(rows, omega, shift)[0])
+            for rows in (pencil, pencil.last_rows(interior))
+        )
+        error = np.abs(cut - whole).max(axis=0) / np.abs(whole).max(axis=0)
+        return bool(np.sort(error)[-2] < self.CUT_ERROR)
 
     def _interior_for(self, size: float) -> int:
-        """How many rows a frequency of this modulus needs.
-
-        The band starts at the border and takes in the low poles first, so its far end only matters
-        to high frequencies. The length is where the cut band agrees with the whole one to rounding
-        at and just below that modulus, with any boundary, plus a margin of two blocks.
-        """
-        xp, m = self.backend.xp, len(self.scales)
-        omega = xp.asarray(size * np.linspace(0.93, 1, 8))
-        shift = xp.asarray(np.cos(np.outer(np.arange(1, m + 1), np.arange(1, 9))) + 1j)
+        """How many rows a frequency of this modulus needs, with a margin of two blocks."""
+        m = len(self.scales)
         low, high = 0, (len(self.pencil.band) - m) // 2
-        whole = self.backend.to_host(self.backend.eliminate(self.pencil, omega, shift)[0])
-        while high - low > max(m // 2, high // 50):
+        while high - low > max(m // 2, high // 50, 1):
             middle = (low + high) // 2
-            cut = self.backend.eliminate(self._last_rows(2 * middle), omega, shift)[0]
-            error = np.abs(self.backend.to_host(cut) - whole).max(axis=0) / np.abs(whole).max(
-                axis=0
+            low, high = (
+                (low, middle) if self._may_cut(self.pencil, 2 * middle, size) else (middle, high)
             )
-            low, high = (low, middle) if np.sort(error)[-2] < self.CUT_ERROR else (middle, high)
         return min(2 * (high + m), len(self.pencil.band) - m)
 
     def _shortened(self, omega: Array) -> Pencil:
@@ -81,7 +90,7 @@ class BandedSolver:
         level = math.ceil(math.log(float(self.backend.xp.abs(omega).max()) + 1e-3, 1.15))
         if level not in self._lengths:
             self._lengths[level] = self._interior_for(1.15**level)
-        return self._last_rows(self._lengths[level])
+        return self.pencil.last_rows(self._lengths[level])
 
     @cached_property
     def _rows(self) -> tuple[Array, Array, Array]:
@@ -116,7 +125,7 @@ class BandedSolver:
 class PoleSolver:
     """Diagonalises once; each frequency sums the border's Green matrix over the box's poles."""
 
-    def __init__(self, matrices: ResponseMatrices, border: Array) -> None:
+    def __init__(self, matrices: ResponseMatrices, border: Array, largest: float) -> None:
         xp = self.xp = matrices.backend.xp
         factors = factorise(matrices)
         upper, lower = whitened(matrices, factors, border)
@@ -163,7 +172,7 @@ class PoleSolver:
 class DenseSolver:
     """One complex LU factorisation per frequency: the paper's method, and the reference."""
 
-    def __init__(self, matrices: ResponseMatrices, border: Array) -> None:
+    def __init__(self, matrices: ResponseMatrices, border: Array, largest: float) -> None:
         xp = self.xp = matrices.backend.xp
         a, b = (matrices.plus + matrices.minus) / 2, (matrices.plus - matrices.minus) / 2
         self.matrix = xp.vstack([xp.hstack([a, b]), xp.hstack([b, a])])

@@ -45,8 +45,9 @@ class Sternheimer:
         form: str = "full",
         gauge: str = "length",
         highest: float = math.inf,
+        imaginary: float = 0.0,
     ) -> None:
-        """No frequency will have a real part above `highest`."""
+        """No frequency may have parts above `highest` and `imaginary`."""
         state, space = reference.state, reference.field.space
         self.backend, self.boundary, self.timings = space.backend, boundary, reference.timings
         xp, wall, lag = self.backend.xp, boundary == "hard-wall", None
@@ -77,7 +78,9 @@ class Sternheimer:
         self.channels = tuple(matrices.channels[index] for index in kept)
         self.unknowns = 2 * len(matrices.plus)
         with progress.timed(self.timings, "reduction"), self.backend.dense_work(self.unknowns):
-            self.solver = SOLVERS[solver](matrices, xp.asarray(columns))
+            self.solver = SOLVERS[solver](
+                matrices, xp.asarray(columns), math.hypot(highest, imaginary)
+            )
         self.thresholds = np.array([reference.thresholds[c.hole.label] for c in self.channels])
         self.exterior = exterior_of(reference, self.channels, form)
 

@@ -71,7 +71,7 @@ def make_plan(
 
     waves = 6 + 9 * peak / decay + 4.2 * quiver * math.sqrt(pulse.amplitude / decay)
     if gauge == "length":
-        waves += 0.3 * peak * (rmax - width) + peak * quiver / 2
+        waves += 0.45 * peak * (rmax - width) + peak * quiver / 2
     l_max = 8 * math.ceil((l + waves + 1) / 8) - 1
     l_max = checks.integer("l_max", given.get("l_max", l_max), l + 1, 10**9)
 

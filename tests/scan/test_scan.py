@@ -156,12 +156,12 @@ def test_a_failed_case_is_recorded(folder, where):
         nullcontext((None, 1)) if where == "here" else cluster.local_client(1, 1, "cpu") as (
             client,
             _,
-        )
+        ),
+        pytest.warns(gs.GpuspecWarning, match="F- LDA .* failed"),
     ):
-        with pytest.warns(gs.GpuspecWarning, match="F- LDA .* failed"):
-            result = gs.run_scan(
-                SMALL, "out.zarr", client=client.scheduler.address if where == "address" else client
-            )
+        result = gs.run_scan(
+            SMALL, "out.zarr", client=client.scheduler.address if where == "address" else client
+        )
     data = result.dataset().squeeze()
     assert data.status.values.tolist() == [store.FAILED, store.DONE] and "unbound" in str(
         data.message[0].values

@@ -18,6 +18,10 @@ from gpuspec.backend.threads import blas_threads, thread_count
 CHUNK_BYTES = 4 << 20
 """The working memory of one thread's chunk."""
 
+# glibc maps and unmaps every large array, page fault by page fault, until it has once freed a
+# larger one. Freeing this untouched block lets a chunk's temporaries reuse their memory.
+np.empty(24 << 20, np.uint8)
+
 
 class CpuBackend(Backend):
     name = "cpu"

@@ -7,6 +7,7 @@ from gpuspec.backend.cpu.jit import inlined, kernel, padded, scratch
 from gpuspec.backend.cpu.lanes import (
     WIDTH,
     Lanes,
+    element,
     load,
     maximum,
     minus_product,
@@ -40,21 +41,36 @@ def _sweep(band: Floats, interior: int, omega: Lanes, window: Array, columns: Ar
         second = minus_product(load(window, 2 * WIDTH) + 1.0, omega, band[j + 1, 0])
         second = 1.0 / minus_product(second, ratio, link)
         growth = maximum(growth, size(ratio))
-        source, target = 3 * WIDTH, 0
         for i in range(m):
-            c = minus_product(load(window, source), omega, band[j, i + 2])
-            e = minus_product(load(window, source + WIDTH), omega, band[j + 1, i + 1])
-            e = minus_product(e, ratio, c)
+            source = _row(i + 2)
+            c = minus_product(load(window, source), omega, element(band, j * (m + 2) + i + 2))
+            e = minus_product(
+                load(window, source + WIDTH), omega, element(band, (j + 1) * (m + 2) + i + 1)
+            )
             store(columns, 2 * i * WIDTH, c)
-            store(columns, (2 * i + 1) * WIDTH, e)
-            c, e = c * first, e * second
-            growth = maximum(growth, maximum(size(c), size(e)))
-            source += 2 * WIDTH
-            for at in range(0, (i + 1) * WIDTH, WIDTH):
-                value = minus_product(load(window, source + at), c, load(columns, 2 * at))
-                store(window, target + at, minus_product(value, e, load(columns, 2 * at + WIDTH)))
-            source += (i + 1) * WIDTH
-            target += (i + 1) * WIDTH
+            store(columns, (2 * i + 1) * WIDTH, minus_product(e, ratio, c))
+        # Two rows at a time share the loads of the columns. An odd m starts with one row alone.
+        if m % 2:
+            c, e = load(columns, 0), load(columns, WIDTH)
+            growth = maximum(growth, maximum(size(c * first), size(e * second)))
+            value = minus_product(load(window, _row(2) + 2 * WIDTH), c * first, c)
+            store(window, 0, minus_product(value, e * second, e))
+        for i in range(m % 2, m, 2):
+            c, e = load(columns, 2 * i * WIDTH) * first, load(columns, (2 * i + 1) * WIDTH) * second
+            f, g = load(columns, (2 * i + 2) * WIDTH), load(columns, (2 * i + 3) * WIDTH)
+            upper, lower, target = _row(i + 2) + 2 * WIDTH, _row(i + 3) + 2 * WIDTH, _row(i)
+            end, below = (i + 1) * WIDTH, _row(i + 1)
+            c_next, e_next = f * first, g * second
+            largest = maximum(maximum(size(c), size(e)), maximum(size(c_next), size(e_next)))
+            growth = maximum(growth, largest)
+            for at in range(0, end, WIDTH):
+                left, right = load(columns, 2 * at), load(columns, 2 * at + WIDTH)
+                value = minus_product(load(window, upper + at), c, left)
+                other = minus_product(load(window, lower + at), c_next, left)
+                store(window, target + at, minus_product(value, e, right))
+                store(window, below + at, minus_product(other, e_next, right))
+            value = minus_product(load(window, lower + end), c_next, f)
+            store(window, below + end, minus_product(value, e_next, g))
     return growth
 
 

@@ -1,0 +1,38 @@
+"""Memory and time of scans by their size, and two single-thread workers against one."""
+
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import gpuspec as gs
+from bench.timing import peak_bytes, report
+
+
+def _job(points: int, atom: str = "Be", **more: Any) -> dict[str, Any]:
+    return {
+        "atoms": atom,
+        "methods": "hf",
+        "energies": {"from": 16, "to": 140, "points": points},
+    } | more
+
+
+def _seconds(job: dict[str, Any], **options: Any) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        gs.run_scan(job, Path(folder, "out.zarr"), threads=1, **options)
+        return time.perf_counter() - start
+
+
+def run(backend: str) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        code = f"import gpuspec; gpuspec.run_scan({_job(10**7)}, {folder + '/a'!r}, backend={backend!r})"
+        report("10,000,000 Be frequencies: peak memory, GB", peak_bytes(code) / 1e9, most=1)
+    _seconds(_job(1000), backend=backend)
+    small, large = (_seconds(_job(points), backend=backend) for points in (2 * 10**6, 10**7))
+    report("their time, s", large)
+    report("time per frequency, over that of 2,000,000", large / small / 5)
+    job = _job(10**6, "Ar", methods="rsh", mu={"from": 0.5, "to": 3, "points": 40})
+    one, two = (_seconds(job, workers=workers, backend=backend) for workers in (1, 2))
+    report("Ar, 40 values of mu, 1,000,000 frequencies: one worker, s", one)
+    report("two workers / one, start-up included", one / two, 1.7)
