@@ -18,6 +18,7 @@ NAMES = [
     "scans",
     "startup",
     "memory",
+    "measured",
 ]
 
 

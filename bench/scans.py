@@ -26,7 +26,8 @@ def _seconds(job: dict[str, Any], **options: Any) -> float:
 
 def run(backend: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        code = f"import gpuspec; gpuspec.run_scan({_job(10**7)}, {folder + '/a'!r}, backend={backend!r})"
+        arguments = f"{_job(10**7)}, {folder + '/a'!r}, backend={backend!r}"
+        code = f"import gpuspec; gpuspec.run_scan({arguments})"
         report("10,000,000 Be frequencies: peak memory, GB", peak_bytes(code) / 1e9, most=1)
     _seconds(_job(1000), backend=backend)
     small, large = (_seconds(_job(points), backend=backend) for points in (2 * 10**6, 10**7))

@@ -20,7 +20,6 @@ from .ground.solve import local_potential as local_potential
 from .ground.state import GroundState as GroundState
 from .ground.tuning import Tuning as Tuning
 from .ground.tuning import tune as tune
-from .io.archive import load as load
 from .io.archive import save as save
 from .io.export import export as export
 from .io.fields import read_field as read_field
@@ -49,6 +48,7 @@ from .rydberg.scattering import scattering as scattering
 from .rydberg.series import Levels as Levels
 from .scan.run import run_scan as run_scan
 from .scan.store import Scan as Scan
+from .scan.store import load as load
 from .strongfield.cis import CisLines as CisLines
 from .strongfield.cis import cis as cis
 from .strongfield.diatomics import Curves as Curves

@@ -59,6 +59,6 @@ def require_extra(module: str, extra: str) -> Any:
         return import_module(module)
     except ImportError:
         raise InputError(
-            f"This needs {module.split('.')[0]}, from the extra {extra}. Install it in the gpuspec clone with "
+            f"This needs {module}, from the extra {extra}. Install it in the gpuspec clone with "
             f'pip install ".[{extra}]".'
         ) from None

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from gpuspec.cli import doctor, ground, pulse, response, rydberg, scan
+from gpuspec.cli import doctor, ground, pulse, reproduce, response, rydberg, scan
 from gpuspec.cli.display import show_progress
 from gpuspec.errors import GpuspecError, GpuspecWarning, InputError
 from gpuspec.version import __version__
@@ -50,6 +50,6 @@ def main() -> None:
     """
 
 
-for _module in ground, response, rydberg, pulse, scan, doctor:
+for _module in ground, response, rydberg, pulse, scan, reproduce, doctor:
     for _command in _module.COMMANDS:
         main.add_command(_command)

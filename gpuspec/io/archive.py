@@ -16,6 +16,7 @@ from gpuspec.atomic_files import PathLike, replacing
 from gpuspec.errors import InputError
 from gpuspec.ground.methods import KohnSham
 from gpuspec.ground.potential import Potential
+from gpuspec.ground.solve import local_potential
 from gpuspec.ground.state import GroundState
 from gpuspec.io.kinds import KINDS
 from gpuspec.version import __version__
@@ -52,12 +53,10 @@ _CLASSES = {name: module for module, names in _MODULES.items() for name in names
 
 def _without_functions(value: Any) -> Any:
     """A user's function is stored as the table of its values."""
-    if isinstance(value, GroundState) and isinstance(method := value.method, KohnSham):
-        if not isinstance(method.potential, str | Potential):
-            from gpuspec.ground.solve import local_potential
-
-            table = dataclasses.replace(local_potential(value), name="function")
-            return dataclasses.replace(value, method=KohnSham(table, method.kernel))
+    method = value.method if isinstance(value, GroundState) else None
+    if isinstance(method, KohnSham) and not isinstance(method.potential, str | Potential):
+        table = dataclasses.replace(local_potential(value), name="function")
+        return dataclasses.replace(value, method=KohnSham(table, method.kernel))
     return value._tabulated() if type(value).__name__ == "Pulse" else value
 
 
@@ -110,13 +109,9 @@ def save(result: Any, path: PathLike) -> None:
         np.savez(file, gpuspec=np.frombuffer(json.dumps(tree).encode(), np.uint8), **arrays)
 
 
-def load(path: PathLike) -> Any:
-    """A result that `save` wrote, or the `Scan` of a store."""
+def load_result(path: PathLike) -> Any:
+    """A result that `save` wrote."""
     source = Path(path).expanduser()
-    if source.is_dir():
-        from gpuspec.scan.store import describe_store
-
-        return describe_store(source)
     try:
         with source.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
             tree = json.loads(arrays["gpuspec"].tobytes())

@@ -24,7 +24,7 @@ _AREAS |= {r"a\.? ?u\.?|bohr\^?2": 1.0}
 
 
 def read_cross_sections(path: PathLike, unit: str | None = None) -> tuple[Floats, Floats]:
-    """Photon energies and cross sections in atomic units. The table's are in eV and Mb by default."""
+    """Photon energies and cross sections in atomic units. The table's default is eV and Mb."""
     table = read_table(path)
     bare = len(table.headings) == 2 and not any(table.headings)
     energy, found = 0 if bare else energy_column(table), [1] if bare else table.find(_CROSS_SECTION)

@@ -108,4 +108,6 @@ def finite(value: float) -> float | None:
 
 def record(result: Any) -> Record:
     """The record of any result."""
+    if hasattr(result, "_record"):
+        result = result._record()
     return result if isinstance(result, Record) else handler("gpuspec.io.describe", result)(result)

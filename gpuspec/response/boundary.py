@@ -23,7 +23,7 @@ def outer_charge(reference: Reference, form: str) -> float:
 
 
 def reaches_boundary(reference: Reference, channel: Channel, highest: float) -> bool:
-    """False if the channel's wave has fallen by e^20 at rmax at every energy up to `highest`.
+    """False if the channel's wave has fallen by e^30 at rmax at every energy up to `highest`.
 
     The outermost shell always counts, so that some channel is left.
     """

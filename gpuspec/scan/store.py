@@ -19,6 +19,8 @@ import numpy as np
 
 from gpuspec.atomic_files import PathLike, replacing
 from gpuspec.errors import InputError, require_extra
+from gpuspec.io.archive import load_result
+from gpuspec.io.records import Record, listed
 from gpuspec.scan.job import CHUNK, Case, Job
 from gpuspec.units import eV
 from gpuspec.version import __version__
@@ -219,6 +221,12 @@ class Scan:
     computed_chunks: int = 0
     """By the run that returned this."""
 
+    def _record(self) -> Record:
+        facts = {"store": str(self.path), "done": self.done, "pending": self.pending}
+        facts |= {"computed_chunks": self.computed_chunks, "warnings": self.warnings}
+        rows = [{"case": case, "reason": reason} for case, reason in self.failures.items()]
+        return listed("scan", facts, "failures", rows, "case", "reason")
+
     def dataset(self) -> Any:
         """The store as an xarray Dataset, read lazily."""
         return require_extra("xarray", "scan").open_zarr(self.path, chunks=None)
@@ -239,3 +247,9 @@ def describe_store(path: PathLike, computed_chunks: int = 0) -> Scan:
         doubts,
         computed_chunks,
     )
+
+
+def load(path: PathLike) -> Any:
+    """A result that `save` wrote, or the `Scan` of a store."""
+    source = Path(path).expanduser()
+    return describe_store(source) if source.is_dir() else load_result(source)

@@ -65,8 +65,8 @@ def _active(gaps: Floats, cutoff: float | None, free: int, estimate: bool) -> Ar
     fits = max((c for c in trials if _bytes(gaps <= c) <= 0.8 * free), default=trials[0])
     raise InputError(
         f"The CIS space of {'about ' * estimate}{allowed.sum():,} states would need "
-        f"{_bytes(allowed) / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB is free. An energy cutoff "
-        f"of {math.floor(fits / eV)} eV would fit: --energy-cutoff, or energy_cutoff in Ha."
+        f"{_bytes(allowed) / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB is free. An "
+        f"energy cutoff of {math.floor(fits / eV)} eV would fit: use --energy-cutoff."
     )
 
 
@@ -88,7 +88,7 @@ def _orbitals(molecule: Molecule, free: int) -> tuple[Any, float, Floats, Floats
     if basis.shape[1] <= occupied:
         raise InputError("The basis has no empty orbital. Use a larger one.")
     if _bytes(np.ones((occupied, basis.shape[1] - occupied), bool)) > free:
-        # Atomic potentials estimate the gaps without an SCF. Theirs are smaller, so the advice holds.
+        # Atomic potentials give gaps without an SCF. They are too small, so the advice holds.
         nuclei = {
             mol.atom_symbol(i): mol.atom_pure_symbol(i)
             for i in range(mol.natm)

@@ -159,6 +159,6 @@ class CrankNicolson:
         vectors = self.initial, state, self.work, counters, samples
         if not propagation.advance(*problem, self.tolerance, *vectors, stop):
             raise ConvergenceError(
-                f"Step {self.done + 1} did not converge: the field is too strong for a time step of "
+                f"Step {self.done + 1} did not converge: the field is too strong for a step of "
                 f"{self.step:.3g}. Shorten it, or use the velocity gauge."
             )

@@ -35,7 +35,7 @@ def kaufmann_exponents(l: int, count: int) -> list[float]:
 
 
 def independent(overlap: Floats, cutoff: float) -> Floats:
-    """[function, combination] orthonormal combinations, less those with eigenvalues below `cutoff`."""
+    """[function, combination] orthonormal combinations, less those of overlap below `cutoff`."""
     scales = np.diag(overlap) ** -0.5
     values, vectors = np.linalg.eigh(overlap * scales * scales[:, None])
     kept = values > cutoff

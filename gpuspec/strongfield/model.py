@@ -17,7 +17,7 @@ Operator: TypeAlias = Sequence[tuple[Floats, Floats]]
 
 
 class RadialBands:
-    """Radial matrices by rows, for the splines `kept`, scaled to an overlap with a unit diagonal."""
+    """Radial matrices by rows, for the splines `kept`, scaled so that each has norm one."""
 
     def __init__(self, splines: Splines, kept: slice, measure: Array = 1.0) -> None:
         self.splines, self.kept = splines, kept

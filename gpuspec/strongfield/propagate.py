@@ -49,9 +49,9 @@ class _Job:
     def require(self, seconds: float, nbytes: float, size: str) -> None:
         if seconds > 3600 * self.max_hours or nbytes > 1e9 * self.max_gb:
             raise InputError(
-                f"This pulse needs {size}: about {seconds / 3600:,.2g} hours and {nbytes / 1e9:,.2g} "
-                f"GB, past the limits of {self.max_hours:g} hours and {self.max_gb:g} GB. Raise "
-                "--max-hours and --max-gb (max_hours, max_gb), or use a shorter or weaker pulse."
+                f"This pulse needs {size}: about {seconds / 3600:,.1f} hours and "
+                f"{nbytes / 1e9:,.1f} GB, past the limits of {self.max_hours:g} hours and "
+                f"{self.max_gb:g} GB. Raise --max-hours and --max-gb, or weaken or shorten it."
             )
         require_memory(nbytes, "This pulse", "Use a smaller box, or a shorter or weaker pulse.")
 
@@ -66,7 +66,7 @@ def _banded_warnings(plan: Plan, traces: dict[str, Any], excited: float, step: f
     """Populations count against what the pulse has excited, which is what results are made of."""
     wall, top = (traces[name].real.max() for name in ("wall", "top"))
     messages = [
-        f"The wave reaches the wall: {wall:.1e} of it is at the edge of the {plan.rmax:g} bohr box. "
+        f"The wave reaches the wall: {wall:.1e} of it is at the edge, {plan.rmax:g} bohr out. "
         "Raise rmax, or use a wider absorber."
     ] * bool(wall > 1e-4 * excited + 1e-17)
     messages += [
@@ -244,8 +244,8 @@ def propagate(
     (such as "2p") with this `m`, in the potential of `method`.
 
     `photoelectrons` adds their spectrum, through windows of `window_width`, and turns the absorber
-    off. `gauge`, `rmax`, `spacing` (of the knots), `l_max`, `time_step` and `absorber` (its width, 0
-    for none) follow the pulse unless they are given. Gaussian bases take `lifetimes` instead:
+    off. `gauge`, `rmax`, `spacing` (of the knots), `l_max`, `time_step` and `absorber` (its width,
+    or 0) follow the pulse unless they are given. Gaussian bases take `lifetimes` instead:
     "double" (the default), "single", "none", or the escape lengths themselves.
 
     The run is saved to `checkpoint` as it goes, and resumes from it. A run that is estimated to

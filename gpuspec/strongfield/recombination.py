@@ -1,4 +1,4 @@
-"""The dipole between the initial state and the continuum, whose zeros are minima of the harmonics."""
+"""The dipole from the initial state to the continuum, whose zeros are minima of the harmonics."""
 
 from dataclasses import dataclass, field, replace
 

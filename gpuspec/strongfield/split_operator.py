@@ -68,7 +68,7 @@ class SplitOperator:
         return int(self.arrays["counters"][0])
 
     def advance(self, stop: int) -> None:
-        """Samples the norm, the dipole and the ground state's amplitude in the middle of each step."""
+        """Samples the norm, the dipole and the ground state's amplitude in mid-step."""
         xp, start = self.backend.xp, self.done
         state, block = xp.asarray(self.arrays["state"]), max(1, (1 << 17) // self.positions.size)
         for first in range(start, stop, block):

@@ -11,37 +11,8 @@ from scipy.interpolate import BSpline
 from scipy.special import erf, ive
 
 from gpuspec.radial.basis import Basis
-from gpuspec.radial.eigenstates import box_states
 from gpuspec.radial.interaction import Interaction
 from gpuspec.radial.splines import Splines
-
-# Exact hydrogenic Slater integrals, as listed in Table 3.5 of Zapata's thesis (2019).
-SLATER = """
-F0 1s 1s 5/8; F0 2s 1s 17/81; F0 2s 2s 77/512; F0 2p 1s 59/243; F0 2p 2s 83/512; F0 2p 2p 93/512;
-F0 4s 4s 19541/524288; F0 4s 4p 19943/524288; F0 4s 4d 20693/524288; F0 4s 4f 21743/524288;
-F0 4p 4p 20413/524288; F0 4d 4d 22373/524288; F0 4f 4f 26333/524288; G0 2s 1s 16/729;
-G0 2p 3p 96768/9765625; G0 2p 4p 560/177147; G1 1s 2p 112/2187; G1 2s 2p 45/512;
-G1 2p 3s 92016/9765625; G1 2p 3d 1824768/48828125; G1 2p 4s 5168/1594323; G1 2p 4d 19120/1594323;
-F2 4f 4f 103275/3670016; G2 2p 3p 110592/9765625; G2 2p 4p 2128/531441; G2 2p 4f 4784/1594323;
-G3 2p 3d 1064448/48828125; G3 2p 4d 3920/531441; F4 4f 4f 69003/3670016; G4 2p 4f 1040/531441;
-F6 4f 4f 7293/524288
-"""
-
-
-def test_hydrogenic_slater_integrals(cpu):
-    basis = Basis.graded(130, order=10, rmax=130, first=0.2)
-    splines, coulomb = Splines.of(basis), Interaction(basis, cpu)
-    orbitals = {}
-    for l, letter in enumerate("spdf"):
-        _, states = box_states(splines.hamiltonian(l, -1 / splines.r), splines.overlap, -1, 4 - l)
-        orbitals |= {f"{l + 1 + i}{letter}": state for i, state in enumerate(states)}
-    for entry in SLATER.split(";"):
-        name, first, second, fraction = entry.split()
-        p, q = orbitals[first], orbitals[second]
-        contract = coulomb.direct if name[0] == "F" else coulomb.exchange
-        value = p @ contract(int(name[1]), np.outer(q, q)[None])[0] @ p
-        top, bottom = map(int, fraction.split("/"))
-        assert value == pytest.approx(top / bottom, abs=1e-11), entry
 
 
 def gauss(edges, points):

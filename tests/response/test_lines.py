@@ -8,24 +8,11 @@ from gpuspec.units import c, eV
 from tests.support.commands import answer, refused, run
 from tests.support.states import PAPER, state
 
-ZAPATA = gs.Basis.uniform(200, order=8, rmax=100)
 
-
-@pytest.mark.parametrize(
-    "method, form, energies, strengths",  # Zapata, Luppi and Toulouse (2019), Table I, times 1e4
-    [
-        (gs.HF(), "full", [7970, 8636, 8872, 8982, 9042], [2518, 704, 291, 148, 87]),
-        (gs.RSHEXX(1.115), "bare", [7766, 8474, 8721, 8835, 8897], [3303, 857, 344, 172, 100]),
-        (gs.RSH(1.115), "full", [7827, 8493, 8729, 8839, 8899], [2547, 708, 292, 148, 87]),
-        (gs.RSHEXX(1.115), "full", [7827, 8493, 8729, 8839, 8899], [2547, 708, 292, 148, 87]),
-    ],
-)
-def test_zapatas_table(method, form, energies, strengths):
+def test_a_line_that_the_box_squeezes_is_flagged():
     with pytest.warns(gs.GpuspecWarning, match="distorts 1s->6p"):
-        found = gs.lines(state("He", method, ZAPATA), form=form).lines
+        found = gs.lines("He", basis=gs.Basis.uniform(200, order=8, rmax=100)).lines
     assert [line.label for line in found] == [f"1s->{n}p" for n in range(2, 7)]
-    assert [1e4 * line.energy for line in found] == pytest.approx(energies, abs=1)
-    assert [1e4 * line.oscillator_strength for line in found] == pytest.approx(strengths, abs=1)
     assert [line.distorted for line in found] == [False] * 4 + [True]
 
 

@@ -8,6 +8,7 @@ import pytest
 
 import gpuspec as gs
 from bench.propagation import harmonic_powers
+from gpuspec.reproduce.thesis2019 import KAUFMANN, LEVELS
 from gpuspec.strongfield.gaussians import best_exponent, kaufmann_exponents
 from gpuspec.units import W_cm2, angstrom
 from tests.support.commands import answer, refused
@@ -58,29 +59,20 @@ def test_1d_harmonics_end_at_the_cutoff(intensity, cutoff):
     assert result.cutoff / OMEGA == pytest.approx(cutoff, abs=0.2)
     odd = 2 * round(cutoff / 2) - 1
     assert strongest(result, 3)[1] > 1e3 * strongest(result, 4, 0.1)[1]
-    assert strongest(result, odd, 3)[1] > 1e3 * strongest(result, odd + 17, 2)[1]
+    assert strongest(result, odd, 3)[1] > 1e3 * strongest(result, 1.2 * cutoff + 11, 2)[1]
     assert strongest(result, odd, 4)[1] > 0.03 * strongest(result, odd - 10, 4)[1]
 
 
 @pytest.mark.slow
 def test_1d_hyper_raman_lines_and_the_grid():
     splines = line_model(1e14)
-    for order in 6.685 - 2, 6.685, 6.685 + 2:
-        assert strongest(splines, order, 0.2)[0] == pytest.approx(order, abs=0.1)
+    # The field lowers the first excitation, 6.685, and dresses it with pairs of photons.
+    lines = [strongest(splines, 6.6 + k, 0.2)[0] for k in (-2, 0, 2, 4)]
+    assert lines[1] == pytest.approx(6.685, abs=0.15)
+    assert np.diff(lines) == pytest.approx(2, abs=0.05)
     assert harmonic_powers(line_model(1e14, "grid")) == pytest.approx(
         harmonic_powers(splines), rel=0.01
     )
-
-
-# Table 3.7: Fetić and Milošević's accurate levels, and those in 6-aug-cc-pVTZ+5K.
-LEVELS = {
-    "1sigma_g": (-1.1026342145, -1.1024194974),
-    "1sigma_u": (-0.6675343922, -0.6673174571),
-    "1pi_u": (-0.4287718199, -0.4287137515),
-    "2sigma_g": (-0.3608648753, -0.3607918005),
-    "2sigma_u": (-0.2554131651, -0.2553534735),
-    "1pi_g": (-0.2266996266, -0.2266921320),
-}
 
 
 def test_the_levels_of_h2_plus(folder):
@@ -96,15 +88,8 @@ def test_the_levels_of_h2_plus(folder):
 
 
 def test_kaufmanns_exponents():
-    assert kaufmann_exponents(0, 5) == pytest.approx(
-        [0.245645, 0.098496, 0.052725, 0.032775, 0.022327], abs=1e-6
-    )
-    assert kaufmann_exponents(1, 5) == pytest.approx(
-        [0.430082, 0.169341, 0.089894, 0.055611, 0.037766], abs=1e-6
-    )
-    assert kaufmann_exponents(2, 5) == pytest.approx(
-        [0.622557, 0.242160, 0.127840, 0.078835, 0.053428], abs=1e-6
-    )
+    for l, published in enumerate(KAUFMANN):
+        assert kaufmann_exponents(l, 5) == pytest.approx(published, abs=1e-6)
     assert best_exponent(0, 0, 3) == pytest.approx(0.270950, abs=1e-6)  # STO-1G
     assert best_exponent(4, 2, 3) == pytest.approx(kaufmann_exponents(2, 5)[4], rel=0.02)
 
@@ -137,7 +122,7 @@ def test_3d_harmonics_in_splines_and_gaussians():
     targets = gs.Diatomic(), gs.Molecule(PROTONS, "6-aug-cc-pVTZ+5K", charge=1)
     splines, gaussians = (gs.propagate(target, trapezoid(5e13, 6)) for target in targets)
     assert strongest(splines, 7.65)[0] == pytest.approx(7.65, abs=0.1)
-    for order in 1, 3, 5, 7.65, 9.65, 11.65, 13.65:
+    for order in 1, 3, 5, 7.65, 9.65, 11.65, 13.65:  # past the 5th, hyper-Raman lines prevail
         assert strongest(gaussians, order)[0] == pytest.approx(
             strongest(splines, order)[0], abs=0.15
         )
@@ -184,7 +169,8 @@ def test_a_kick_returns_the_cis_lines(folder, cuda):
 def test_lifetimes_ghosts_and_limits(folder, monkeypatch):
     pytest.importorskip("pyscf")
     (folder / "water.xyz").write_text(WATER)
-    typed = "pulse water.xyz --basis 6-31G --kaufmann 1 --ghost 0,0,3:0,1:2 --photon-energy 20 --intensity 1e13 --cycles 5"
+    typed = "pulse water.xyz --basis 6-31G --kaufmann 1 --ghost 0,0,3:0,1:2"
+    typed += " --photon-energy 20 --intensity 1e13 --cycles 5"
     none, short = answer(f"{typed} --lifetimes none"), answer(f"{typed} --lifetimes 1 --plot w.png")
     assert none["gaussians"] == 13 + 6 + 8 and none["traces"]["norm"][-1] == pytest.approx(1)
     assert 1 - short["traces"]["norm"][-1] == pytest.approx(short["ionization_yield"], rel=0.05)

@@ -2,7 +2,7 @@
 
 A step solves (P + iτ f V) x = Sψ and sets ψ = 2x - ψ, with τ half the time step. P = S + iτH₀
 splits into one band matrix per channel and is factorised once; the coupling f V is iterated to
-convergence from an extrapolated start. Nothing is split off the exponential, so the step is unitary.
+convergence from an extrapolated start. The step is unitary, with no splitting error.
 
 Vectors are real arrays [row, real or imaginary, lane], with MARGIN zero lanes after each plane and
 `half` + 1 zero rows at either end, so that no loop has a special case.

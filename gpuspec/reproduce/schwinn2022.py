@@ -1,0 +1,119 @@
+"""Schwinn, Zapata, Levitt, Cancès, Luppi and Toulouse, J. Chem. Phys. 156, 224106 (2022)."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+import gpuspec as gs
+from gpuspec.reproduce.report import Report
+from gpuspec.units import Mb, eV, meV
+
+BASIS = gs.Basis.uniform(50, order=8, rmax=25)
+METHODS = {"TDLDA": gs.LDA(), "TDHF": gs.HF(), "TDRSH": gs.RSH(1.608), "TDLRSH": gs.LRSH(0.478)}
+
+# Energy (eV), width (meV), q and peak (Mb).
+TABLE = {
+    ("TDLDA", 2): (103.0, 2.347, 228.3, 4.22e3),
+    ("TDHF", 2): (118.3, 0.211, -1239.4, 1.22e5),
+    ("TDRSH", 2): (113.3, 0.171, 2059.1, 5.23e4),
+    ("TDLRSH", 2): (114.8, 0.079, -1797.2, 2.78e5),
+    ("TDHF", 3): (126.4, 0.022, -1279.4, 1.14e5),
+    ("TDRSH", 3): (121.3, 0.052, 802.7, 4.60e4),
+    ("TDLRSH", 3): (121.4, 0.011, -1791.6, 2.43e5),
+}
+
+
+@cache
+def _state(method: Any) -> Any:
+    return gs.ground_state("Be", method, BASIS)
+
+
+@cache
+def _resonances(method: Any) -> Any:
+    return gs.resonances(_state(method), 95 * eV, 130 * eV, max_n=3).resonances
+
+
+def table1(report: Report) -> None:
+    """Be core resonances, to 0.06 eV and 2%"""
+    for (name, n), (energy, *others) in TABLE.items():
+        line = _resonances(METHODS[name])[n - 2]
+        report.add(f"{name} {line.label} energy (eV)", energy, line.energy / eV, 0.06)
+        ours = {"width (meV)": line.width / meV, "q": line.q, "peak (Mb)": line.peak / Mb}
+        for (what, value), published in zip(ours.items(), others, strict=True):
+            report.add(f"{name} {line.label} {what}", published, value, 0.02 * abs(published))
+    for kind, published in ("rsh", 1.608), ("lrsh", 0.478):
+        report.add(
+            f"tuned mu, {kind}", published, gs.tune("Be", "1s", 123.64 * eV, kind, BASIS).mu, 0.005
+        )
+    report.notes += [
+        "The TDRSH 1s->2p row contradicts itself: its σ₀ρ²q² is 4.4e5 Mb and its peak 5.23e4. The "
+        "pole gives that peak, with a width of 0.484 meV and q = 796.",
+        "The printed LRSH equations put 1s at -123.91 eV for mu = 0.478, not -123.64. Tuning gives "
+        "0.464, where the positions agree and the widths do not. The cause is unknown.",
+    ]
+
+
+def _mus(kind: Any) -> Any:
+    return np.linspace(0, 1, 14) ** 1.5 * (5 if kind is gs.RSH else 1.5)
+
+
+def fig1(report: Report) -> None:
+    """Be orbital energies against mu"""
+    with report.figure(1, 2) as panels:
+        for axes, shell, measured in zip(panels, ("1s", "2s"), (123.64, 9.323), strict=True):
+            for kind in gs.RSH, gs.LRSH:
+                energies = [-_state(kind(mu)).thresholds[shell] / eV for mu in _mus(kind)]
+                axes.plot(_mus(kind), energies, label=kind.__name__)
+            axes.axhline(-measured, color="k", linestyle=":", label="measured")
+            axes.axhline(
+                -gs.ground_state("Be", gs.KohnSham()).thresholds[shell] / eV,
+                color="0.5",
+                label="OEP",
+            )
+            axes.set(xlabel=r"$\mu$", ylabel=f"{shell} energy (eV)")
+
+
+def fig2(report: Report) -> None:
+    """Photoionization cross section of Be"""
+    with report.figure(2, sharex=True) as panels:
+        for index, (name, method) in enumerate(METHODS.items()):
+            result = gs.photoionization(
+                _state(method), np.linspace(0, 140, 3000) * eV, adaptive=True
+            )
+            panels[index // 2].plot(
+                result.energies / eV, result.cross_section / Mb, linewidth=0.9, label=name
+            )
+        for axes in panels:
+            axes.set(ylim=(0, 4), ylabel="Cross section (Mb)")
+        panels[1].set_xlabel("Photon energy (eV)")
+
+
+def fig3(report: Report) -> None:
+    """The 1s->2p resonance: computed points, and the Fano curve of its pole"""
+    with report.figure(2, 2) as panels:
+        for axes, (name, method) in zip(panels, METHODS.items(), strict=True):
+            line = _resonances(method)[0]
+            offsets = line.width * np.linspace(-4, 4, 161)
+            sigma = gs.photoionization(_state(method), line.energy + offsets[::4]).cross_section
+            axes.plot(offsets[::4] / meV, sigma / Mb, "o", markersize=3, label=name)
+            axes.plot(offsets / meV, line.profile(line.energy + offsets) / Mb, "--")
+            axes.set(xlabel=f"meV from {line.energy / eV:.3f} eV", ylabel="Cross section (Mb)")
+
+
+def fig4(report: Report) -> None:
+    """The 1s->2p resonance against mu"""
+    with report.figure(3, sharex=True) as panels:
+        for kind in gs.RSH, gs.LRSH:
+            found = [_resonances(kind(mu))[0] for mu in _mus(kind)]
+            values = np.array([(line.energy / eV, line.width / meV, line.q) for line in found])
+            for axes, column in zip(panels, values.T, strict=True):
+                axes.plot(_mus(kind), column, ".-", label=f"TD{kind.__name__}")
+        for axes, label in zip(panels, ("Energy (eV)", "Width (meV)", "q"), strict=True):
+            axes.set_ylabel(label)
+        panels[2].set_yscale("symlog", linthresh=1000)
+        panels[2].set_xlabel(r"$\mu$")
+
+
+QUICK = [table1, fig1, fig2, fig3, fig4]
+LONG: list[Any] = []
