@@ -47,7 +47,7 @@ def _sparse(operator: Operator) -> Any:
     terms = (
         sparse.kron(sparse.csr_array(m), sparse.csr_array(dense(b)), "csr") for b, m in operator
     )
-    return sum(terms).astype(complex)
+    return sum(terms, start=next(terms)).astype(complex)
 
 
 def _scipy_time(stepper: CrankNicolson, energy: float, ours: CrankNicolson) -> float:

@@ -1,6 +1,7 @@
 """Where the time of four whole jobs goes, on one thread, in the default basis."""
 
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ import gpuspec as gs
 from bench.timing import report
 from gpuspec.units import eV
 
-JOBS = {
+JOBS: dict[str, tuple[str, list[Any], float, float, int]] = {
     "Be RSH, 20,000 frequencies": ("Be", [gs.RSH(1.608)], 9, 140, 20_000),
     "Ar HF, 100,000": ("Ar", [gs.HF()], 16, 200, 100_000),
     "Xe HF, 100,000": ("Xe", [gs.HF()], 13, 200, 100_000),

@@ -150,7 +150,8 @@ def _target(
     atoms = [
         (SYMBOLS[z - 1], (0, 0, s * distance / 2)) for z, s in zip(charges, (-1, 1), strict=True)
     ]
-    return gs.Molecule(atoms, **own | {"charge": sum(charges) - 1})
+    own["charge"] = sum(charges) - 1
+    return gs.Molecule(atoms, **own)
 
 
 @click.command()

@@ -88,9 +88,10 @@ def erf(x: Jet) -> Jet:
 
 def polynomial(x: Jet, *coefficients: float) -> Jet:
     """Lowest power first."""
-    value = slope = curvature = 0.0
-    for coefficient in reversed(coefficients):
-        curvature = curvature * x.value + 2 * slope
+    value, slope, curvature = coefficients[-1], 0.0, 0.0
+    for coefficient in reversed(coefficients[:-1]):
+        if x.hessian is not None:
+            curvature = curvature * x.value + 2 * slope
         slope = slope * x.value + value
         value = value * x.value + coefficient
     return x.through(value, slope, curvature)

@@ -95,12 +95,13 @@ def scan(
     canvas.set_size_inches(
         6.7 + 2.5 * (columns > 1 or tracks), 0.6 + 3.0 * rows * (spectra + tracks)
     )
-    for cell, (name, kind) in zip(canvas.add_gridspec(rows, columns), pairs, strict=False):
+    cells = canvas.add_gridspec(rows, columns)
+    for index, (name, kind) in enumerate(pairs):
         own, with_mu = (
             data.sel(atom=name, theory=kind),
             issubclass(method_kind(kind), RangeSeparated),
         )
-        grid, panels = cell.subgridspec(spectra + tracks, 3), []
+        grid, panels = cells[index].subgridspec(spectra + tracks, 3), []
         if spectra:
             panels.append(canvas.add_subplot(grid[0, :]))
             if with_mu and own.mu.size >= FEWEST_FOR_A_MAP and not curves:

@@ -1,5 +1,7 @@
 """Figures of pulses and molecules."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,7 +14,7 @@ from gpuspec.strongfield.result import Propagation
 from gpuspec.units import W_cm2, eV, fs
 
 
-def harmonics(axes: Axes, result: Propagation, form: str = "acceleration", **style: object) -> None:
+def harmonics(axes: Axes, result: Propagation, form: str = "acceleration", **style: Any) -> None:
     """One spectrum against the harmonic order, on a scale that shows it down to past the cutoff."""
     omega, power = result.harmonics(form)
     orders, cutoff = omega / result.pulse.photon_energy, result.cutoff / result.pulse.photon_energy
@@ -24,7 +26,7 @@ def harmonics(axes: Axes, result: Propagation, form: str = "acceleration", **sty
     axes.plot(orders[1:], power[1:], linewidth=0.8, **style)
 
 
-def photoelectrons(axes: Axes, result: Propagation, **style: object) -> None:
+def photoelectrons(axes: Axes, result: Propagation, **style: Any) -> None:
     spectrum = result.photoelectrons
     assert spectrum is not None
     free = spectrum.energies > -result.pulse.photon_energy

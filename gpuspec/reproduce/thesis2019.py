@@ -75,7 +75,8 @@ def table3_4(report: Report) -> None:
 def table3_5(report: Report) -> None:
     """Hydrogenic Slater integrals, to 1e-11"""
     basis = gs.Basis.graded(130, order=10, rmax=130, first=0.2)
-    splines, coulomb, orbitals = Splines.of(basis), Interaction(basis, get_backend("cpu")), {}
+    splines, coulomb = Splines.of(basis), Interaction(basis, get_backend("cpu"))
+    orbitals: dict[str, Any] = {}
     for l, letter in enumerate("spdf"):
         states = box_states(splines.hamiltonian(l, -1 / splines.r), splines.overlap, -1, 4 - l)[1]
         orbitals |= {f"{l + 1 + i}{letter}": state for i, state in enumerate(states)}

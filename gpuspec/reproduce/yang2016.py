@@ -86,7 +86,10 @@ def table1(report: Report) -> None:
         "pp-TDA": (1959, 2737, 3047, 3186, 3259, 3302, 3329, 3348, 3361, 3370, 3378),
         "OEP-ALDA": (1868, 2710, 3048, 3194, 3269, 3313, 3341, 3359, 3372, 3382, 3389),
     }
-    results = gs.pprpa("Be", "1P", 11), gs.lines("Be", "1P", 11, method=gs.KohnSham("oep", "alda"))
+    results: Any = (
+        gs.pprpa("Be", "1P", 11),
+        gs.lines("Be", "1P", 11, method=gs.KohnSham("oep", "alda")),
+    )
     for (name, column), result in zip(columns.items(), results, strict=True):
         for line, published in zip(result.lines, column, strict=True):
             report.add(f"{name} {line.label} (Ha)", published / 1e4, line.energy, 5e-4)

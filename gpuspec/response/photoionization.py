@@ -95,7 +95,7 @@ def photoionization(
         require_result_room(energies.size, 24 + (24 if angular else 8) * len(reference.thresholds))
         warnings = tail_warnings(reference.state, energies)
         if adaptive and energies.size and options["form"] != "bare":
-            problem = Sternheimer(reference, **options | {"solver": "poles"})
+            problem = Sternheimer(reference, "poles", form=options["form"], gauge=options["gauge"])
             found, doubts = find_resonances(reference, problem, energies.min(), highest, max_n)
             energies, warnings = with_resonances(energies, found), warnings + doubts
         arrays = cross_sections(

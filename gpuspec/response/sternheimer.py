@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from gpuspec.response.sources import GAUGES, border, dipole_vector, edge_mixing
 
 def solver_options(
     solver: str, boundary: str, form: str = "full", gauge: str = "length"
-) -> dict[str, str]:
+) -> dict[str, Any]:
     """Users' words for the arguments of `Sternheimer`, checked."""
     return {
         "solver": checks.choice("solver", solver, SOLVERS).replace("auto", "banded"),

@@ -32,7 +32,10 @@ class Stepper(Protocol):
 
 
 def _save(stepper: Stepper, path: PathLike) -> None:
-    arrays = stepper.arrays | {"format_version": FORMAT_VERSION, "signature": stepper.signature}
+    arrays: dict[str, Array] = stepper.arrays | {
+        "format_version": FORMAT_VERSION,
+        "signature": stepper.signature,
+    }
     try:
         with replacing(path) as target, target.open("wb") as file:
             np.savez(file, **arrays)

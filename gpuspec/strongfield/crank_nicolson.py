@@ -105,7 +105,7 @@ class CrankNicolson:
         self.strengths = -0.5j * self.step * drive
         wall = model.shell(lambda r: 1.0 * (r > plan.rmax - min(0.05 * plan.rmax, 10)))
         top = [(model.overlap[0][0], np.diag(1.0 * (np.arange(channels) >= max(channels - 2, 2))))]
-        observed = [
+        observed: list[Operator] = [
             model.dipole,
             model.gradient,
             model.force,

@@ -12,7 +12,7 @@ import scipy.linalg
 from gpuspec.backend.arrays import Array, Floats, Integers
 from gpuspec.radial.splines import Splines
 
-Operator: TypeAlias = Sequence[tuple[Floats, Floats]]
+Operator: TypeAlias = Sequence[tuple[Floats, Array]]
 """A sum of products: radial band [row, 2 half + 1] times a matrix [channel, channel]."""
 
 
@@ -45,7 +45,7 @@ class RadialBands:
         return self._rows((right + sign * left) / 2, sign)
 
 
-def cosine_matrices(ls: Integers, m: int) -> tuple[Floats, Floats]:
+def cosine_matrices(ls: Integers, m: int) -> tuple[Array, Array]:
     """cos θ between spherical harmonics, and the part of r ∂/∂z that is not r cos θ ∂/∂r."""
     upper = ls[1:]
     steps = np.sqrt((upper**2 - m * m) / (4 * upper**2 - 1))
@@ -84,7 +84,7 @@ class Model:
     """∂/∂z."""
     force: Operator
     """-∂V/∂z; empty if it is no such sum."""
-    shell: Callable[[Callable[[Floats], Floats]], Operator]
+    shell: Callable[[Callable[[Floats], Array]], Operator]
     """The operator of a function of the distance, which need be right only far out."""
     blocks: Sequence[Integers]
     """The sets of channels that the Hamiltonian does not couple."""
@@ -103,10 +103,11 @@ class Model:
     def states(self, block: int, below: float = 0.0) -> tuple[Floats, Floats]:
         """The energies and [state, row, channel of the block] of its states below an energy."""
         own = np.ix_(self.blocks[block], self.blocks[block])
-        overlap, shifted = (
-            sum(np.kron(dense(band), matrix[own]) for band, matrix in operator)
-            for operator in (self.overlap, self.hamiltonian)
-        )
+
+        def assembled(operator: Operator) -> Array:
+            return sum(np.kron(dense(band), matrix[own]) for band, matrix in operator)
+
+        overlap, shifted = assembled(self.overlap), assembled(self.hamiltonian)
         shifted -= self.floor * overlap
         limits = 1 / (below - self.floor), math.inf
         inverse, vectors = scipy.linalg.eigh(overlap, shifted, subset_by_value=limits)

@@ -106,7 +106,7 @@ def _banded(job: _Job, target: BandedTarget, given: dict[str, Any], name: str) -
         stepper = CrankNicolson(model, plan, pulse, wave, energy)
         run_steps(stepper, plan.steps, job.checkpoint)
 
-    final, populations = stepper.wave, {}
+    final, populations = stepper.wave, dict[str, float]()
     image, free = apply(model.overlap, final), final.copy()
     for index, (own, (_, states)) in enumerate(zip(model.blocks, model.bound, strict=True)):
         amplitudes = np.tensordot(states, image[:, own], 2)
