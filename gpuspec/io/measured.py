@@ -29,6 +29,7 @@ def read_cross_sections(path: PathLike, unit: str | None = None) -> tuple[Floats
     bare = len(table.headings) == 2 and not any(table.headings)
     energy, found = 0 if bare else energy_column(table), [1] if bare else table.find(_CROSS_SECTION)
     found = [column for column in found if column not in table.find("err|uncert")]
+    found = [column for column in found if column in table.find(r"(?<![a-z])mb\b")] or found
     if len(found) != 1:
         raise InputError(f"{path} needs exactly one column headed, say, 'cross section (Mb)'.")
     sizes = {pattern: size / Mb for pattern, size in _AREAS.items()}

@@ -111,7 +111,7 @@ def fig4(report: Report) -> None:
                 axes.plot(_mus(kind), column, ".-", label=f"TD{kind.__name__}")
         for axes, label in zip(panels, ("Energy (eV)", "Width (meV)", "q"), strict=True):
             axes.set_ylabel(label)
-        panels[2].set_yscale("symlog", linthresh=1000)
+        panels[2].set_yscale("symlog", linthresh=100, linscale=0.6)
         panels[2].set_xlabel(r"$\mu$")
 
 
