@@ -45,6 +45,7 @@ def _facts(content: Record) -> Table:
     grid.add_column(style="cyan", no_wrap=True)
     facts = sorted(content.facts.items(), key=lambda item: item[0] == "timings_s")
     for key, value in facts:
+        value = value.item() if isinstance(value, np.generic) else value
         if key not in _QUIET and value not in (None, [], (), {}) and value is not False:
             if (key, value) in _DEFAULTS or (key == "mu" and content.kind != "tuning"):
                 continue

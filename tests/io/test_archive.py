@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import gpuspec as gs
+from gpuspec.cli.summary import print_summary
 from gpuspec.io.export import write_json
 from gpuspec.io.kinds import KINDS
 from gpuspec.io.records import record
@@ -26,8 +27,10 @@ def test_every_kind_is_covered():
 
 
 @pytest.mark.parametrize("kind", RESULTS)
-def test_round_trip_dataset_and_figures(folder, kind):
+def test_round_trip_dataset_and_figures(folder, capsys, kind):
     result = RESULTS[kind]()
+    print_summary(record(result), [])
+    assert record(result).kind in capsys.readouterr().out.lower()
     gs.save(result, "a.npz")
     loaded = gs.load("a.npz")
     assert type(loaded) is type(result) and text_of(loaded, "a.json") == text_of(result, "b.json")
