@@ -34,7 +34,7 @@ def check_writable(path: PathLike) -> None:
         else:
             _temporary(target.resolve()).unlink()
             return
-    except (OSError, ValueError, RuntimeError) as error:
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
         problem = str(getattr(error, "strerror", None) or error).lower()
     raise InputError(f"Cannot write {path}: {problem}. Choose another file name.")
 

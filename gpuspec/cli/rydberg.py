@@ -1,5 +1,6 @@
 """Commands for Rydberg series and scattering."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,16 @@ def _atom_or_file(text: str) -> Any:
     return None
 
 
+def _limit(text: str, unit: str | None) -> float:
+    """An energy such as "15.03 eV". Without a unit of its own, it has that of --unit."""
+    from gpuspec.io.energy_units import to_hartree
+
+    match = re.fullmatch(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(\S*)\s*", text)
+    if not match or not (match[2] or unit):
+        raise InputError("--ionization is fit, or an energy with its unit, such as 9.32eV.")
+    return float(to_hartree(float(match[1]), match[2] or str(unit)))
+
+
 def _target(text: str, energies: Any, output: Any, settings: dict[str, Any]) -> Any:
     if energies is None:
         raise InputError("No electron energies. Add --from 0.1 --to 10, or --energies 1,2,5.")
@@ -36,12 +47,12 @@ def _target(text: str, energies: Any, output: Any, settings: dict[str, Any]) -> 
 @click.command()
 @click.argument("source", metavar="FILE|ATOM")
 @click.option("--term", help="Only this term. For an atom, the one to compute.")
-@click.option("--ionization", metavar="ENERGY|fit", help="[default: the source's limit, else fit]")
+@click.option("--ionization", metavar="9.32eV|fit", help="[default: the source's limit, else fit]")
 @click.option("--charge", type=float, help="Of the core.  [default: the source's, else 1]")
 @click.option("--degree", default=2, show_default=True, help="Of the polynomial in the energy.")
 @click.option("--lowest", type=int, help="Fit only so many levels of each series.")
 @click.option("--unit", metavar="eV|Ha|Ry|cm-1|nm", help="Where the file names none.")
-@click.option("--count", default=8, show_default=True, help="For an atom: how many lines.")
+@click.option("--count", type=int, help="For an atom: how many lines.  [default: 8 a series]")
 @click.option("--pprpa", is_flag=True, help="For an atom: use pp-TDA, not --method.")
 @options.method
 @options.basis
@@ -62,12 +73,11 @@ def defects(
 ) -> None:
     """Quantum defects of the series in a table of levels, or of one computed for ATOM."""
     if ionization is not None and ionization.lower() != "fit":
-        number = click.FLOAT.convert(ionization, None, click.get_current_context())
-        if unit is None:
-            raise InputError("--ionization needs its unit. Add --unit.")
-        ionization = options.energy_in_hartree("--ionization", number)
+        ionization = _limit(ionization, unit)
     levels: Any
-    if (atom := _atom_or_file(source)) is None:
+    if (atom := _atom_or_file(source)) is not None and settings["count"] is None:
+        settings["count"] = 8 * (atom.subshells[-1].l + 1)
+    if atom is None:
         options.refuse_given("A file is read as it is", "pprpa", "count", *options.METHOD)
         output.protect(source)
         levels = gs.read_levels(source, unit)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from gpuspec import checks, progress
 from gpuspec.backend.arrays import Array, Floats
 from gpuspec.backend.threads import blas_threads
+from gpuspec.errors import InputError
 from gpuspec.ground.adequacy import continuum_warnings, slow_wave_warnings
 from gpuspec.ground.atoms import make_atom
 from gpuspec.ground.default_basis import AutoBasis, extended_basis, rounded_box, rydberg_box
@@ -27,6 +28,7 @@ from gpuspec.response.preparation import Reference, backend_for, in_basis, start
 from gpuspec.response.result import ResponseResult, provenance
 from gpuspec.response.sources import GAUGES, dipole_vector
 from gpuspec.response.terms import Term, excited_term
+from gpuspec.units import eV
 
 MAX_LINES = 100
 DISTORTED = 1e-5
@@ -155,7 +157,11 @@ def line_warnings(found: list[Line], count: int, term: Term, rmax: float, tail: 
     if squeezed := [line.label for line in found if line.distorted]:
         messages.append(f"The {rmax:g} bohr box distorts {', '.join(squeezed)}. {remedy}")
     if len(found) < count:
-        cause = f"fit in the {rmax:g} bohr box. {remedy}" if tail else "are bound: no Coulomb tail."
+        cause = (
+            f"fit in the {rmax:g} bohr box. {remedy}"
+            if tail
+            else "are bound, since this method and form have no Coulomb tail."
+        )
         messages.append(f"Only {len(found)} of the {count} {term} lines asked for {cause}")
     return messages
 
@@ -222,6 +228,10 @@ def lines(
     chosen, triplet, notes = excited_term(atom, term)
     with backend_for(system, basis, backend, None) as device:
         reference = starting_reference(system, method, basis, device)
+        if 0 < continuum <= (edge := min(reference.thresholds.values())):
+            raise InputError(
+                f"continuum is a photon energy, so it must pass the threshold, {edge / eV:.4g} eV."
+            )
         reference, found, states, doubts = lines_in_fitting_box(
             reference, chosen, triplet, count, form, gauge, continuum
         )

@@ -152,7 +152,7 @@ def _of_potential(
         wave = outgoing(get_backend("cpu"), max(l, 0), charge, wall, energies)
         shifts = phase_shift(max(l, 0), charge, wall, energies, nodes, math.inf, wave)
         shifts -= math.pi / 2 * (l == one_body.EVEN)
-        notes += ["The wall is inside the potential's range."] * (1.05 * wall < radius > 5.0)
+        notes += ["The wall is inside the potential's range."] * bool(1.05 * wall < radius > 5.0)
     term = name if len(name) > 1 else name.upper()
     facts = {"term": term, "l": max(l, 0), "charge": charge, "state": None, "backend": "cpu"}
     return facts | {"energies": energies, "phase_shifts": shifts, "warnings": notes}

@@ -134,8 +134,9 @@ def central_field(
     target = CentralField(
         potential, system.atom.name, outer.shell, initial or outer.shell, m, details
     )
+    better = "your own potential" if system.atom.polarised else "the potential oep, or your own"
     note = (
         f"The {system.method} potential has no Coulomb tail and binds too weakly, so yields come "
-        "out far too large. Prefer the potential oep, or your own."
+        f"out far too large. Prefer {better}."
     )
-    return target, [note] * (potential.charge < system.atom.charge + 0.5)
+    return target, [note] * bool(potential.charge < system.atom.charge + 0.5)

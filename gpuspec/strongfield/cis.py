@@ -11,7 +11,7 @@ from gpuspec.backend.arrays import Array, Floats
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.memory import free_host_memory
 from gpuspec.backend.select import get_backend
-from gpuspec.errors import ConvergenceError, InputError, InstabilityError, UnboundError
+from gpuspec.errors import ConvergenceError, InputError, InstabilityError, UnboundError, warn
 from gpuspec.strongfield.gaussians import escape_speeds, independent
 from gpuspec.strongfield.molecules import Molecule
 from gpuspec.units import eV
@@ -190,12 +190,6 @@ def cis(molecule: Molecule, count: int = 10, *, backend: str = "auto") -> CisLin
         states = solve_cis(molecule, device)
     energies, facts = states.energies[1 : count + 1] - states.energies[0], molecule.facts()
     facts["states"], ionization = states.energies.size, -float(states.energies[0])
-    return CisLines(
-        states.total_energy,
-        ionization,
-        energies,
-        states.transitions()[:count],
-        facts,
-        device.name,
-        timings,
-    )
+    notes = warn([f"The basis has only {energies.size} excited states."] * (energies.size < count))
+    lines = states.total_energy, ionization, energies, states.transitions()[:count]
+    return CisLines(*lines, facts, device.name, timings, notes)

@@ -48,7 +48,7 @@ def make_plan(
     if gauge == "velocity" and not closed:
         raise InputError(
             "This field has a net area, so the velocity gauge would end in another frame. Use the "
-            "length gauge, or a whole number of cycles."
+            "length gauge."
         )
     width = (
         0.0 if photoelectrons else max(25 / math.sqrt(min(max(omega, 0.1), 2.0)), 50 / decay) / 1.5

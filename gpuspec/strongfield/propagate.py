@@ -22,6 +22,7 @@ from gpuspec.strongfield import photoelectrons as windows
 from gpuspec.strongfield.atoms import central_field
 from gpuspec.strongfield.checkpoints import Unasked, run_steps
 from gpuspec.strongfield.crank_nicolson import SAMPLED, CrankNicolson
+from gpuspec.strongfield.crank_nicolson import absorber as absorbing
 from gpuspec.strongfield.model import apply
 from gpuspec.strongfield.plan import Plan, make_plan
 from gpuspec.strongfield.pulses import Pulse
@@ -53,6 +54,8 @@ class _Job:
                 f"{nbytes / 1e9:,.1f} GB, past the limits of {self.max_hours:g} hours and "
                 f"{self.max_gb:g} GB. Raise --max-hours and --max-gb, or weaken or shorten it."
             )
+        if seconds > 30:
+            progress.note(f"This needs {size}, and roughly {math.ceil(seconds / 60)} min.")
         require_memory(nbytes, "This pulse", "Use a smaller box, or a shorter or weaker pulse.")
 
 
@@ -74,9 +77,12 @@ def _banded_warnings(plan: Plan, traces: dict[str, Any], excited: float, step: f
     ] * bool(top > 1e-3 * excited + 1e-17)
     if plan.spacing * math.sqrt(2 * plan.fastest) > 2.6:
         messages.append("The knots are too far apart for the fastest electrons. Lower the spacing.")
-    if step * plan.fastest > 0.5:
-        messages.append("The time step is too long for the fastest electrons. Shorten it.")
-    return messages
+    return messages + _step_warnings(plan.fastest, step)
+
+
+def _step_warnings(fastest: float, step: float) -> list[str]:
+    too_long = bool(step * fastest > 0.5)
+    return ["The time step is too long for the fastest electrons. Shorten it."] * too_long
 
 
 def _banded(job: _Job, target: BandedTarget, given: dict[str, Any], name: str) -> dict[str, Any]:
@@ -125,6 +131,12 @@ def _banded(job: _Job, target: BandedTarget, given: dict[str, Any], name: str) -
     phase = np.cumsum(np.r_[0, potential[1:] ** 2 + potential[:-1] ** 2]) * times[1] / 4  # of A²/2
     scale = max(excited, 1e-3 * float(np.max(1 - np.abs(traces["initial"]) ** 2)) ** 2)
     notes, spectrum = _banded_warnings(plan, traces, scale, stepper.step), None
+    leak = 2 * pulse.duration * float(np.vdot(wave, apply(absorbing(model, plan), wave) + 0 * wave))
+    if leak > 1e-3 * ionized + 1e-14:
+        notes.append(
+            f"The absorber overlaps the initial state, and takes {leak:.1e} of it with no field at "
+            "all. That counts as ionization. Raise rmax, or narrow the absorber."
+        )
     if job.photoelectrons:
         width = job.window_width or 2.2 * math.sqrt(2 * plan.fastest) / plan.rmax
         with device.active(), progress.timed(job.timings, "photoelectrons"):
@@ -187,6 +199,14 @@ def _dense(
     lost = max(1 - float(weights.sum()), 0.0) if lengths else 0.0
     highest, width = max(plan.fastest, 1.0), job.window_width or 2e-3
     kept = slice(None, None, plan.stride)
+    notes = _step_warnings(min(plan.fastest, basis.energies.max()), stepper.step)
+    if job.photoelectrons:
+        notes.append("A Gaussian basis has too few continuum states for a photoelectron spectrum.")
+    if (count := int(np.sum(~bound))) < 8:
+        notes.append(
+            f"The basis has only {count} states above the threshold, so the yield means little. "
+            "Add diffuse or Kaufmann functions."
+        )
     return {
         "ionization_energy": binding,
         "ionization_yield": lost + float(weights[~bound].sum()),
@@ -205,8 +225,7 @@ def _dense(
         "settings": {"gauge": "length", "states": size, "escape_lengths_bohr": lengths}
         | {"time_step_au": stepper.step, "steps": plan.steps},
         "backend": device.name,
-        "warnings": ["A Gaussian basis has too few continuum states for a photoelectron spectrum."]
-        * job.photoelectrons,
+        "warnings": notes,
     }
 
 

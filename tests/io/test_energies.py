@@ -34,7 +34,7 @@ def test_any_dialect(tmp_path_factory, hundredths, encoding, marks, end, title):
         ("20\n3O\n40\n", "line 2"),
         ("20\nnan\n40\n", "line 2"),
         ("E (eV)\nabout 20.5\n40\n", "line 2"),
-        ("E (eV),w\n#DIV/0!,1\n40,2\n50,3\n", "line 2"),
+        ("E (eV),count\n#DIV/0!,1\n40,2\n50,3\n", "line 2"),
         ("", "no rows"),
     ],
 )

@@ -115,7 +115,7 @@ def test_plain_tables(folder):
     (folder / "a$b$.txt").write_text(rows)
     refused("defects a$b$.txt", "--unit")
     refused("defects a$b$.txt --unit eV -o a$b$.txt", "is an input")
-    refused("defects a$b$.txt --unit eV --ionization 1", "not below")
+    refused("defects a$b$.txt --unit eV --ionization 0.1Ha", "not below")
     (fit,) = answer("defects a$b$.txt --unit eV --degree 1 --plot a.png -o a.csv")["series"]
     assert (fit["ionization_Ha"], fit["mu0"]) == pytest.approx((0.5, 0.4), abs=1e-6)
 

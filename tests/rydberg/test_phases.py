@@ -75,7 +75,8 @@ def test_the_delta_well(wall):
 
 def test_cross_sections():
     x, w = np.polynomial.legendre.leggauss(20)
-    neutral = gs.scattering(state("H-", gs.KohnSham("exact", "hybrid")), [0.02, 0.05])
+    with pytest.warns(gs.GpuspecWarning, match="unstable towards 3S"):
+        neutral = gs.scattering(state("H-", gs.KohnSham("exact", "exx")), [0.02, 0.05])
     assert 2 * np.pi * w @ neutral.differential(np.arccos(x)) == pytest.approx(neutral.total)
     ion = gs.scattering(lambda r: -2 / r, [0.7], l_max=1)
     rutherford = (2 / (4 * 0.7 * np.sin(np.arccos(x) / 2) ** 2)) ** 2

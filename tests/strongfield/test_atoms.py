@@ -168,7 +168,8 @@ def test_the_command(folder):
     refused("pulse H --wavelength 4000 --intensity 1e15", "--max-hours")
     refused("pulse H --intensity 1e14", "--wavelength")
     refused(f"{typed} --initial 2d", "no state")
-    refused(f"{typed}.5 --envelope trapezoid --gauge velocity", "net area")
+    np.savetxt("half.txt", np.c_[t, 0.01 * np.sin(np.pi * t / t[-1])], header="t (au)  E (au)")
+    refused("pulse H --field half.txt --gauge velocity", "net area")
 
 
 @pytest.mark.slow
@@ -181,3 +182,9 @@ def test_the_reference_job_is_converged():
     assert harmonic_powers(default) == pytest.approx(harmonic_powers(finer), rel=0.01)
     assert harmonic_powers(length) == pytest.approx(harmonic_powers(default), rel=0.01)
     assert length.ionization_yield == pytest.approx(default.ionization_yield, rel=0.01)
+
+
+def test_an_absorber_on_the_initial_state_draws_a_warning():
+    pulse = gs.Pulse(photon_energy=1.1, intensity=1e12 * W_cm2, cycles=8)
+    with pytest.warns(gs.GpuspecWarning, match="overlaps the initial state"):
+        gs.propagate("H", pulse, rmax=50, absorber=45)

@@ -150,7 +150,7 @@ def test_a_kick_returns_the_cis_lines(folder, cuda):
     (folder / "water.xyz").write_text(WATER)
     water = gs.Molecule(gs.read_xyz("water.xyz"), "6-31G", energy_cutoff=3)
     kick = gs.Pulse.from_function(lambda t: 1e-5 * np.exp(-((t - 0.6) ** 2) / 0.02), 20, 1.0)
-    result, lines = gs.propagate(water, kick, lifetimes="none", time_step=0.02), gs.cis(water, 99)
+    result, lines = gs.propagate(water, kick, lifetimes="none", time_step=0.02), gs.cis(water, 31)
     weights = (
         2e-5
         * np.sqrt(0.02 * np.pi)
@@ -211,3 +211,8 @@ def test_a_broken_xyz_file_names_its_line(folder, old, new, line):
     (folder / "a.xyz").write_text(WATER.replace(old, new, 1))
     with pytest.raises(gs.InputError, match=f"line {line}"):
         gs.read_xyz("a.xyz")
+
+
+def test_a_long_step_in_gaussians_draws_a_warning():
+    with pytest.warns(gs.GpuspecWarning, match="time step"):
+        gs.propagate(gs.SoftCoulomb(basis="gaussians"), trapezoid(1e12, 4, 1.1), time_step=3)

@@ -60,7 +60,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, started: Any) -> None:
         if not self.said and started.data["dispatcher"].py_func.__module__.startswith("gpuspec."):
             self.said = True
-            progress.note("Compiling the CPU kernels. This happens once; later runs start at once.")
+            progress.note("Compiling CPU kernels. Each is compiled on its first use, and kept.")
 
     def on_end(self, ended: Any) -> None:
         pass
