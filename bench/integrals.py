@@ -10,7 +10,7 @@ from scipy.special import erfc, ive
 
 import gpuspec as gs
 from bench.timing import at_best_thread_count, best, report
-from gpuspec.backend.arrays import Floats
+from gpuspec.backend.arrays import Array, Floats
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.problems import CellPlan, Multipole
 from gpuspec.backend.select import get_backend
@@ -35,19 +35,21 @@ def _short_range(k: int, mu: float, inner: Floats, outer: Floats) -> Floats:
     return q**k * (minus + plus) / (2 * outer) + mu * (rest - tail)
 
 
-def _blocks(plan: CellPlan, k: int, reach: float) -> Floats:
+def _blocks(plan: CellPlan, chosen: Array, rule: Floats, k: int, reach: float) -> Floats:
     """[block, m, n], where one inner rule covers a cell, as it does on the benchmark's knots."""
-    i, j = (plan.blocks if reach else plan.blocks[plan.blocks[:, 0] == plan.blocks[:, 1]]).T
+    i, j = plan.blocks[chosen].T
     edges, top, mu = plan.edges, len(plan.recurrence) - 1, plan.mu[0]
     r, w = (a.reshape(edges.size - 1, -1)[i] for a in (plan.nodes, plan.weights))
     left, right = edges[j, None], edges[j + 1, None]
     start = np.clip(r - (reach / mu if reach else np.inf), left, right)
     length = np.maximum(np.minimum(r, right) - start, 0)[..., None]
-    other = start[..., None] + length * plan.rule[0]
+    other = start[..., None] + length * rule[0]
     outer = np.broadcast_to(r[..., None], other.shape)
     values = -_short_range(k, mu, other, outer) if reach else (other / outer) ** k / outer
     x = 2 * (other - left[..., None]) / (right - left)[..., None] - 1
-    sums = ((values * length * plan.rule[1])[:, :, None] @ legvander(x, top))[:, :, 0]
+    kept = min(top, rule.shape[1] - 1)
+    sums = ((values * length * rule[1])[:, :, None] @ legvander(x, kept))[:, :, 0]
+    sums = np.pad(sums, ((0, 0), (0, 0), (0, top - kept)))
     x = 2 * (r - edges[i, None]) / np.diff(edges)[i, None] - 1
     return (legvander(x, top) * w[..., None]).transpose(0, 2, 1) @ sums
 
@@ -55,9 +57,11 @@ def _blocks(plan: CellPlan, k: int, reach: float) -> Floats:
 def with_numpy(plan: CellPlan, moments: Multipole) -> Floats:
     cells, terms, order, _ = plan.products.shape
     n, index, (i, j) = cells + order - 1, np.arange(cells), plan.blocks.T
-    blocks = _blocks(plan, moments.k, plan.reach)
-    if plan.reach:
-        blocks[i == j] += _blocks(plan, moments.k, 0.0)
+    blocks = np.zeros((i.size, terms, terms))
+    blocks[i == j] = _blocks(plan, i == j, plan.rule, moments.k, 0.0)
+    for chosen, rule in (plan.smooth == 0, plan.rule), (plan.smooth == 1, plan.short_rule):
+        if plan.reach and chosen.any():
+            blocks[chosen] += _blocks(plan, chosen, rule, moments.k, plan.reach)
     products = plan.products[..., :order].reshape(cells, terms, -1)
     local = (products[i].transpose(0, 2, 1) @ blocks @ products[j]).reshape(-1, *[order] * 4)
     spread = np.zeros((2, cells, order, n))

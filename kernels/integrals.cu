@@ -22,14 +22,17 @@ INLINE void add_legendre(double (&sums)[TERMS], double x, double weight) {
 // w is the Coulomb multipole; otherwise it is minus the short-range one.
 // One warp per pair. Each thread takes an outer node, then sums some (m, n) over all nodes.
 extern "C" __global__ void __launch_bounds__(32, 8) cell_pairs(
-    int k, const Index* __restrict__ pairs, const double* __restrict__ edges,
-    const Index* __restrict__ first_node, const double* __restrict__ nodes,
-    const double* __restrict__ weights, const double* __restrict__ mus,
-    const double* __restrict__ rule, int points, double reach, double piece, int sides,
+    int k, const Index* __restrict__ pairs, const Index* __restrict__ smooth,
+    const double* __restrict__ edges, const Index* __restrict__ first_node,
+    const double* __restrict__ nodes, const double* __restrict__ weights,
+    const double* __restrict__ mus, const double* __restrict__ full_rule, int full_points,
+    const double* __restrict__ short_rule, int short_points, double reach, double piece, int sides,
     double* __restrict__ out) {
     __shared__ double inner_sums[WARP][TERMS], outer_values[WARP][TERMS];
     const Index i = pairs[2 * blockIdx.x], j = pairs[2 * blockIdx.x + 1];
     if (reach == 0.0 && i != j) return;
+    const double* rule = smooth[blockIdx.x] ? short_rule : full_rule;
+    const int points = smooth[blockIdx.x] ? short_points : full_points;
     const double left = edges[j], right = edges[j + 1], stretch = 2.0 / (right - left);
 
     for (Index first = first_node[i]; first < first_node[i + 1]; first += WARP) {
@@ -68,6 +71,7 @@ extern "C" __global__ void __launch_bounds__(32, 8) cell_pairs(
         }
         __syncthreads();
         for (int entry = threadIdx.x; entry < TERMS * TERMS; entry += WARP) {
+            if (entry % TERMS >= points) continue;
             double sum = 0.0;
             for (int node = 0; node < active; ++node)
                 sum += outer_values[node][entry / TERMS] * inner_sums[node][entry % TERMS];

@@ -31,6 +31,10 @@ class CellPlan:
     """The range parameter at each outer node."""
     rule: Floats
     """[2, point] nodes and weights of the inner rule on (0, 1)."""
+    short_rule: Floats
+    """The same with fewer points, which gives as many polynomials. The others are left at zero."""
+    smooth: Integers
+    """[block] whether the kernel varies so little over the inner cell that `short_rule` will do."""
     recurrence: Floats
     """[n, 2]: P_(n+1) = recurrence[n, 0] x P_n - recurrence[n, 1] P_(n-1)."""
     blocks: Integers

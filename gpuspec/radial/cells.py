@@ -76,7 +76,11 @@ def cell_plan(basis: Basis, mu: Range, top: int) -> CellPlan:
     near = (edges[1:] > low[:, None]) & (edges[:-1] < high[:, None])
     near[index, index] = True
     slots = np.where(near, np.cumsum(near).reshape(cells, cells) - 1, -1)
-    degree = np.arange(2 * order - 1)
+    degree, blocks = np.arange(2 * order - 1), np.ascontiguousarray(np.argwhere(near), np.int64)
+    # Under these bounds the kernel's Legendre terms past the eighth are below 1e-12 of Coulomb's.
+    (outer, inner), widths = blocks.T, np.diff(edges)
+    gentle = widths * (2 * max(top, 7) + 2) <= edges[:-1]
+    smooth = (inner < outer) & gentle[inner] & (steepest[outer] * widths[inner] <= 0.12)
     return CellPlan(
         edges=edges,
         products=_products(edges, order),
@@ -85,8 +89,10 @@ def cell_plan(basis: Basis, mu: Range, top: int) -> CellPlan:
         weights=weights,
         mu=mus,
         rule=unit_rule(points),
+        short_rule=unit_rule(8),
+        smooth=smooth.astype(np.int64),
         recurrence=np.stack([2 * degree + 1, degree], axis=1) / (degree[:, None] + 1),
-        blocks=np.ascontiguousarray(np.argwhere(near), np.int64),
+        blocks=blocks,
         slots=slots.astype(np.int64),
         reach=reach,
         piece=PIECE,

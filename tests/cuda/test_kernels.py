@@ -29,6 +29,14 @@ def test_integrals(cuda, cpu, order, k, mu):
     assert np.abs(result - expected).max() < 1e-12 * scale
 
 
+def test_integrals_by_the_short_rule(cuda, cpu):
+    plan = cell_plan(Basis.uniform(26, 5, rmax=8), 0.3, 7)
+    moments = multipole(plan, 1)
+    expected = cpu.radial_integrals(plan, moments)
+    result = cuda.to_host(cuda.radial_integrals(plan, moments))
+    assert plan.smooth.any() and np.abs(result - expected).max() < 1e-12 * expected.max()
+
+
 @pytest.mark.parametrize("batch", [0, 1, 3])
 def test_contractions(cuda, cpu, batch):
     rng = np.random.default_rng(batch)

@@ -1,6 +1,7 @@
 """Four-index integrals against exact values and independent quadrature."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy.interpolate import BSpline
 from scipy.special import erf, ive
 
 from gpuspec.radial.basis import Basis
+from gpuspec.radial.cells import cell_plan, multipole
 from gpuspec.radial.interaction import Interaction
 from gpuspec.radial.splines import Splines
 
@@ -75,6 +77,18 @@ def test_local_range_integrals(cpu, k, order, scale):
     assert relative_error(cpu, basis, k, mu, expected, floor) < 1e-9
 
 
+@pytest.mark.parametrize("k, top", [(0, 7), (4, 7), (7, 7), (15, 15)])
+@pytest.mark.parametrize("mu", [0.01, 0.47, lambda r: 0.3 + 0.17 * np.exp(-r)])
+def test_the_short_rule_changes_nothing(cpu, k, top, mu):
+    basis = Basis.uniform(87, rmax=20)
+    plan, bare = cell_plan(basis, mu, top), cell_plan(basis, math.inf, top)
+    short, full, coulomb = (
+        cpu.radial_integrals(p, multipole(p, k))[:, 1:, :, 1:]
+        for p in (plan, replace(plan, smooth=0 * plan.smooth), bare)
+    )
+    assert plan.smooth.mean() > 0.1 and np.all(np.abs(short - full) <= 1e-11 * coulomb)
+
+
 def test_reference_kernel_sums_to_the_interaction():
     r, s, mu = np.array([0.7]), np.array([1.1]), np.array([1.3])
     total = sum(long_range(k, mu, r, s) for k in range(25))
@@ -96,7 +110,7 @@ def test_a_narrow_kernel_becomes_a_contact_term(cpu, k, mu):
     assert c @ short[0] @ c == pytest.approx(contact / mu**2, rel=1e-4)
 
 
-@given(st.integers(0, 2**31), st.integers(2, 10), st.integers(3, 9), st.integers(0, 60))
+@given(st.integers(0, 2**31), st.integers(2, 10), st.integers(3, 30), st.integers(0, 60))
 def test_contractions_match_the_unpacked_sum(cpu, seed, order, cells, k):
     rng = np.random.default_rng(seed)
     basis = Basis.from_breakpoints(np.r_[0, np.cumsum(10 ** rng.uniform(-3, 1, cells))], order)

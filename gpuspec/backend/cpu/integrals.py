@@ -20,10 +20,12 @@ from gpuspec.backend.problems import CellPlan, Multipole
 
 
 @inlined
-def _add_legendre(sums: Floats, at: int, recurrence: Floats, x: Lanes, weight: Lanes) -> None:
-    """sums[n] += weight P_n(x)."""
+def _add_legendre(
+    sums: Floats, at: int, count: int, recurrence: Floats, x: Lanes, weight: Lanes
+) -> None:
+    """sums[n] += weight P_n(x) for n < count."""
     previous = splat(0.0)
-    for n in range(recurrence.shape[0]):
+    for n in range(count):
         slot = at + n * WIDTH
         store(sums, slot, load(sums, slot) + weight)
         previous, weight = weight, recurrence[n, 0] * x * weight - recurrence[n, 1] * previous
@@ -38,7 +40,9 @@ def _blocks(
     nodes: Floats,
     weights: Floats,
     mus: Floats,
-    rule: Floats,
+    full_rule: Floats,
+    short_rule: Floats,
+    smooth: Integers,
     recurrence: Floats,
     reach: float,
     piece: float,
@@ -56,6 +60,8 @@ def _blocks(
         i, j = cells[block, 0], cells[block, 1]
         if reach == 0 and i != j:
             continue
+        rule = short_rule if smooth[block] else full_rule
+        kept = min(terms, rule.shape[1])
         left, right = edges[j], edges[j + 1]
         stretch = 2 / (right - left)
         for node in range(first_node[i], first_node[i + 1], WIDTH):
@@ -80,14 +86,15 @@ def _blocks(
                         else:
                             value = q_k / outer
                         value *= (end - start) * rule[1, point]
-                        _add_legendre(work, 0, recurrence, (other - left) * stretch - 1.0, value)
+                        x = (other - left) * stretch - 1.0
+                        _add_legendre(work, 0, kept, recurrence, x, value)
                     start = end
             x = (r - edges[i]) * (2 / (edges[i + 1] - edges[i])) - 1.0
             weight = load(weights, node) * (0.5 if two_sided else 1.0)
-            _add_legendre(work, outer_at, recurrence, x, weight)
+            _add_legendre(work, outer_at, terms, recurrence, x, weight)
             for m in range(terms):
                 factor = load(work, outer_at + m * WIDTH)
-                for n in range(terms):
+                for n in range(kept):
                     out[block, m, n] += total(factor * load(work, n * WIDTH))
 
 
@@ -102,6 +109,19 @@ def _add_cell(
             slot = at + offset * stride + cell + a
             value = load(values, (cell * order + offset) * width + a)
             store(array, slot, load(array, slot) + factor * value)
+
+
+@inlined
+def _add_row(
+    out: Floats, row: int, n: int, first: int, last: int, factor: float, field: Floats, at: int
+) -> None:
+    """out[row, offset, first:last] += factor field[at, offset, first:last]."""
+    order, stride = field.shape[1], field.shape[2]
+    for offset in range(order):
+        for b in range(first, last, WIDTH):
+            slot = row + offset * n + b
+            value = load(field, (at * order + offset) * stride + b)
+            store(out, slot, load(out, slot) + factor * value)
 
 
 @kernel
@@ -121,6 +141,7 @@ def _assemble(
 
     For cell i, `beyond[i]` and `within` hold the Coulomb fields of the pairs in the cells outside
     and inside it, and `strip` holds the fields of its near neighbours, by Legendre polynomial.
+    Columns that are clear of all the cells of a row's pair take one pass, with its whole moment.
     """
     cells, terms, order, width = products.shape
     n = cells + order - 1
@@ -159,11 +180,24 @@ def _assemble(
             for a in range(order - own):
                 row = (own * n + i + a) * order * n
                 rising, falling = inner[i, own, a], outer[i, own, a]
+                first, last = max(i + a + own - order + 1, 0), min(i + a, cells - 1)
+                begin, end = first - first % WIDTH, (i + a + order + WIDTH - 1) // WIDTH * WIDTH
+                if i == first:
+                    moment = 0.0
+                    for j in range(last, first - 1, -1):
+                        moment = moment * shrink[j] + outer[j, own, i + a - j]
+                    _add_row(out, row, n, 0, begin, moment, within, 0)
+                if i == last:
+                    moment = 0.0
+                    for j in range(first, last + 1):
+                        moment = moment * shrink[j] + inner[j, own, i + a - j]
+                    _add_row(out, row, n, end, n, moment, beyond, i)
                 for offset in range(order):
-                    for b in range(0, n, WIDTH):
-                        slot = offset * stride + b
-                        value = rising * load(beyond, i * row_size + slot)
-                        value += falling * load(within, slot)
+                    for b in range(min(begin, low), min(max(end, high), n), WIDTH):
+                        slot, value = offset * stride + b, splat(0.0)
+                        if begin <= b < end:
+                            value = rising * load(beyond, i * row_size + slot)
+                            value += falling * load(within, slot)
                         if low <= b < high:
                             for m in range(terms):
                                 value += products[i, m, own, a] * load(strip, m * row_size + slot)
@@ -193,6 +227,8 @@ def radial_integrals(plan: CellPlan, multipole: Multipole) -> Floats:
             plan.weights,
             plan.mu,
             plan.rule,
+            plan.short_rule,
+            plan.smooth,
             plan.recurrence,
             reach,
             plan.piece,
@@ -211,8 +247,8 @@ def radial_integrals(plan: CellPlan, multipole: Multipole) -> Floats:
         plan.slots,
         blocks,
         scratch((terms + 1) * order * groups).reshape(terms + 1, order, -1),
-        scratch(cells * order * groups),
-        scratch(order * groups),
+        scratch(cells * order * groups).reshape(cells, order, -1),
+        scratch(order * groups).reshape(1, order, -1),
         out,
     )
     return out[:-WIDTH].reshape(order, n, order, n)

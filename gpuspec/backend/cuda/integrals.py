@@ -13,17 +13,19 @@ def radial_integrals(gpu: Launcher, plan: CellPlan, multipole: Multipole) -> Arr
     """See `Backend.radial_integrals`."""
     xp, (cells, terms, order, _) = gpu.xp, plan.products.shape
     n, launch = cells + order - 1, partial(gpu.launch, ORDER=order)
-    pairs, first_node, slots = (
-        gpu.dense(a, np.int64) for a in (plan.blocks, plan.first_node, plan.slots)
+    pairs, smooth, first_node, slots = (
+        gpu.dense(a, np.int64) for a in (plan.blocks, plan.smooth, plan.first_node, plan.slots)
     )
     edges, products, inner, outer, shrink = map(
         gpu.dense, (plan.edges, plan.products, multipole.inner, multipole.outer, multipole.shrink)
     )
-    rules = (*map(gpu.dense, (plan.nodes, plan.weights, plan.mu, plan.rule)), plan.rule.shape[1])
+    rules = [gpu.dense(a) for a in (plan.nodes, plan.weights, plan.mu)]
+    for rule in plan.rule, plan.short_rule:
+        rules += [gpu.dense(rule), rule.shape[1]]
     blocks = xp.zeros((len(plan.blocks), terms, terms))
     for reach in sorted({0.0, plan.reach}):
         kernel = reach, plan.piece, 2 if plan.two_sided and reach else 1
-        arguments = int(multipole.k), pairs, edges, first_node, *rules, *kernel, blocks
+        arguments = int(multipole.k), pairs, smooth, edges, first_node, *rules, *kernel, blocks
         launch("integrals.cell_pairs", 32 * len(blocks), 32, *arguments)
     beyond, within = xp.empty((cells, order, n)), xp.empty((cells, order, n))
     launch("integrals.far_fields", order * n, 64, inner, outer, shrink, cells, beyond, within)
