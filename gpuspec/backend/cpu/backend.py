@@ -1,8 +1,10 @@
 """The backend interface on NumPy arrays."""
 
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from threading import Lock
 
 import numpy as np
 import scipy.linalg
@@ -15,12 +17,24 @@ from gpuspec.backend.memory import free_host_memory
 from gpuspec.backend.problems import CellPlan, Exterior, Multipole, Pencil
 from gpuspec.backend.threads import blas_threads, thread_count
 
-CHUNK_BYTES = 4 << 20
+CHUNK_BYTES = 8 << 20
 """The working memory of one thread's chunk."""
 
 # glibc maps and unmaps every large array, page fault by page fault, until it has once freed a
 # larger one. Freeing this untouched block lets a chunk's temporaries reuse their memory.
 np.empty(24 << 20, np.uint8)
+
+
+def _chunks(count: int, largest: int, threads: int) -> deque[slice]:
+    """From the end, where frequencies cost most, and shrinking so that threads finish together."""
+    chunks = deque[slice]()
+    while count:
+        share = count if threads == 1 else count // (threads + 1)
+        size = min(max(share, largest // 6, 1), largest)
+        size -= size % WIDTH if size > WIDTH else 0
+        chunks.append(slice(max(count - size, 0), count))
+        count = chunks[-1].start
+    return chunks
 
 
 class CpuBackend(Backend):
@@ -48,20 +62,26 @@ class CpuBackend(Backend):
         )
 
     def in_chunks(self, work: Callable[[slice], None], count: int, item_bytes: int) -> None:
-        size = max(1, CHUNK_BYTES // item_bytes)
-        size -= size % WIDTH if size > WIDTH else 0
-        chunks = (slice(start, min(start + size, count)) for start in range(0, count, size))
-        with blas_threads(1):
-            if self.threads == 1 or count <= size:
-                for chunk in chunks:
-                    work(chunk)
-                return
-            pool = ThreadPoolExecutor(self.threads)
+        chunks, lock = _chunks(count, max(1, CHUNK_BYTES // item_bytes), self.threads), Lock()
+
+        def drain() -> None:
             try:
-                for done in [pool.submit(copy_context().run, work, chunk) for chunk in chunks]:
-                    done.result()
-            finally:
-                pool.shutdown(cancel_futures=True)
+                while True:
+                    with lock:
+                        if not chunks:
+                            return
+                        chunk = chunks.popleft()
+                    work(chunk)
+            finally:  # an error, or Ctrl-C, stops the other threads too
+                with lock:
+                    chunks.clear()
+
+        others = min(self.threads, len(chunks)) - 1
+        with blas_threads(1), ThreadPoolExecutor(self.threads) as pool:
+            helpers = [pool.submit(copy_context().run, drain) for _ in range(others)]
+            drain()
+        for helper in helpers:
+            helper.result()
 
     def radial_integrals(self, plan: CellPlan, multipole: Multipole) -> Array:
         return integrals.radial_integrals(plan, multipole)
