@@ -14,6 +14,14 @@ from gpuspec.scan.store import Store
 from gpuspec.scan.work import Failure, prepare_case, solve_chunk, summary
 
 LOOPBACK = "127.0.0.1"
+LEAN = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+}
+"""For our own cluster. It has no dashboard to feed, and trimming refaults every chunk's memory."""
 
 
 def visible_gpus(backend: str) -> list[str]:
@@ -58,10 +66,11 @@ def local_client(workers: int, threads: int | None, backend: str) -> Iterator[tu
     )
     try:
         with (
+            require_extra("dask", "scan").config.set(LEAN),
             distributed.SpecCluster(
                 specification, scheduler, silence_logs=logging.CRITICAL
             ) as cluster,
-            distributed.Client(cluster, set_as_default=False) as client,
+            distributed.Client(cluster, set_as_default=False, direct_to_workers=True) as client,
         ):
             yield client, threads
     finally:  # dask sets thread counts in this process too
