@@ -40,7 +40,7 @@ def _time(stepper: CrankNicolson) -> tuple[float, float]:
         stepper.arrays["state"][...], stepper.arrays["counters"][:] = start, (first, 0, 0)
         stepper.advance(first + STEPS)
 
-    return best(work, least=1) / STEPS, stepper.arrays["counters"][2] / STEPS
+    return best(work, least=2) / STEPS, stepper.arrays["counters"][2] / STEPS
 
 
 def _sparse(operator: Operator) -> Any:

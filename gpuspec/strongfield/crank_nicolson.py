@@ -58,7 +58,7 @@ def _factorise(bands: Complexes, rows: int, lanes: int) -> Complexes:
         for d in range(1, half + 1):
             factors[row + d, d] = column[d - 1]
             upper[row + d, : half + 1 - d] -= column[d - 1] * upper[row, d:]
-    return np.moveaxis(factors.reshape(rows + half, half + 1, -1, WIDTH), 2, 1)
+    return np.moveaxis(factors.reshape(rows + half, half + 1, -1, WIDTH), 2, 0)
 
 
 def _as_scratch(values: Complexes) -> Complexes:

@@ -31,6 +31,8 @@ MARGIN = WIDTH
 REACH = 3
 """How many lanes apart an operator may couple."""
 MAX_SWEEPS = 300
+BLOCK = 20_000
+"""About how many numbers of a vector are worked on at a time."""
 OVERLAP, COUPLING, ABSORBER, OBSERVED = range(4)
 
 
@@ -64,14 +66,21 @@ def _put(vector: Floats, at: int, plane: int, value: Lanes) -> None:
 
 @inlined
 def _add(
-    terms: Terms, operator: int, factor: complex, x: Floats, mixed: Floats, out: Floats
+    terms: Terms,
+    operator: int,
+    factor: complex,
+    x: Floats,
+    mixed: Floats,
+    out: Floats,
+    begin: int,
+    end: int,
 ) -> None:
-    """out += factor (operator x). Two rows share each pass over their neighbours."""
+    """out += factor (operator x) in these rows. Two share each pass over their neighbours."""
     plane, span = x.shape[2], 2 * len(terms.width) + 2
     line, lanes, pad = 2 * plane, plane - MARGIN, span // 2
     bands, couplings = terms.bands, terms.couplings
     for term in range(terms.first[operator], terms.first[operator + 1]):
-        low, high = terms.rows[term, 0], terms.rows[term, 1]
+        low, high = max(terms.rows[term, 0], begin), min(terms.rows[term, 1], end)
         count, own, ready = terms.offsets[term, 0], term * (2 * REACH + 1), low + 1
         for row in range(low, high, 2):
             for start in range(ready * line, (row + span + 1) * line, line):
@@ -81,10 +90,10 @@ def _add(
                         d = element(terms.offsets, term * (2 * REACH + 2) + i + 1)
                         weight = load(couplings, (own + d) * lanes + lane)
                         value += weight * _get(x, start + lane + d - REACH, plane)
-                    _put(mixed, start + lane, plane, value)
+                    _put(mixed, start - begin * line + lane, plane, value)
             ready, entries = row + span + 1, (term * bands.shape[1] + row) * (span + 1)
             for lane in range(0, lanes, WIDTH):
-                upper, lower, at = splat(0j), splat(0j), (row + 1) * line + lane
+                upper, lower, at = splat(0j), splat(0j), (row + 1 - begin) * line + lane
                 upper_odd, lower_odd = upper, lower  # eight independent sums hide the latency
                 for d in range(0, span, 2):
                     value = _get(mixed, at + d * line, plane)
@@ -98,6 +107,27 @@ def _add(
                 _put(out, at, plane, minus_product(_get(out, at, plane), -factor, upper))
                 at += line
                 _put(out, at, plane, minus_product(_get(out, at, plane), -factor, lower))
+
+
+@inlined
+def _apply(
+    terms: Terms,
+    operator: int,
+    factor: complex,
+    x: Floats,
+    weight: float,
+    base: Floats,
+    mixed: Floats,
+    out: Floats,
+) -> None:
+    """out = weight base + factor (operator x), in blocks of rows that stay in the cache."""
+    line, pad = 2 * x.shape[2], len(terms.width) + 1
+    rows, block = x.shape[0] - 2 * pad, 2 * max(BLOCK // (2 * line), 16)
+    for begin in range(0, rows, block):
+        end = min(begin + block, rows)
+        for at in range((begin + pad) * line, (end + pad) * line, WIDTH):
+            store(out, at, weight * load(base, at))
+        _add(terms, operator, factor, x, mixed, out, begin, end)
 
 
 @inlined
@@ -118,31 +148,27 @@ def _rotate(matrix: Complexes, side: int, x: Floats, out: Floats) -> None:
 
 @inlined
 def _substitute(factors: Complexes, width: tuple[int, ...], x: Floats) -> None:
-    """x = inv(L D Lᵀ) x. factors[row, group] holds 1/D and then L's row, nearest entry first."""
-    plane, groups, half = x.shape[2], factors.shape[1], len(width)
+    """x = inv(L D Lᵀ) x. factors[group, row] holds 1/D and then L's row, nearest entry first.
+
+    Each group goes back at once, while its factors are still in the cache.
+    """
+    plane, half = x.shape[2], len(width)
     line, pad, rows = 2 * plane, half + 1, x.shape[0] - 2 * half - 2
     size = pad * WIDTH
-    for row in range(rows):
-        for group in range(groups):
-            at, own = (pad + row) * line + group * WIDTH, (row * groups + group) * size
+    for group in range(factors.shape[0]):
+        start, first = pad * line + group * WIDTH, group * factors.shape[1] * size
+        for row in range(rows):
+            at, own = start + row * line, first + row * size
             value = _get(x, at, plane)
             for d in range(half, 0, -1):
                 value -= load(factors, own + d * WIDTH) * _get(x, at - d * line, plane)
             _put(x, at, plane, value)
-    for row in range(rows - 1, -1, -1):
-        for group in range(groups):
-            at, own = (pad + row) * line + group * WIDTH, (row * groups + group) * size
+        for row in range(rows - 1, -1, -1):
+            at, own = start + row * line, first + row * size
             value = _get(x, at, plane) * load(factors, own)
             for d in range(half, 0, -1):
-                entry = load(factors, own + d * (groups * size + WIDTH))
-                value -= entry * _get(x, at + d * line, plane)
+                value -= load(factors, own + d * (size + WIDTH)) * _get(x, at + d * line, plane)
             _put(x, at, plane, value)
-
-
-@inlined
-def _fill(out: Floats, weight: float, x: Floats) -> None:
-    for at in range(0, out.size, WIDTH):
-        store(out, at, weight * load(x, at))
 
 
 @inlined
@@ -181,19 +207,16 @@ def advance(
         if step % stride == 0:
             samples[step // stride, 0] = _dot(initial, psi)
             for operator in range(OBSERVED, terms.first.size - 1):
-                _fill(new, 0.0, psi)
-                _add(terms, operator, 1 + 0j, psi, mixed, new)
+                _apply(terms, operator, 1 + 0j, psi, 0.0, psi, mixed, new)
                 samples[step // stride, operator - OBSERVED + 1] = _dot(psi, new)
         if step == stop:
             break
         for at in range(0, psi.size, WIDTH):
-            store(source, at, 0.0)
             store(x, at, load(psi, at) + 2.0 * load(change, at) - load(older, at))
-        _add(terms, OVERLAP, 1 + 0j, psi, mixed, source)
+        _apply(terms, OVERLAP, 1 + 0j, psi, 0.0, psi, mixed, source)
         last, sweeps = 0.0, 0
         while True:
-            _fill(new, 1.0, source)
-            _add(terms, COUPLING, strengths[step], x, mixed, new)
+            _apply(terms, COUPLING, strengths[step], x, 1.0, source, mixed, new)
             for side in range(2):
                 if rotation.size:
                     _rotate(rotation, side, new, spare)
@@ -216,8 +239,7 @@ def advance(
             store(change, at, difference)
             store(psi, at, load(x, at) + difference)
         if terms.first[ABSORBER] < terms.first[ABSORBER + 1]:
-            _fill(new, 0.0, x)
-            _add(terms, ABSORBER, 1 + 0j, x, mixed, new)
+            _apply(terms, ABSORBER, 1 + 0j, x, 0.0, x, mixed, new)
             counters[1] += _dot(x, new).real
         counters[0], counters[2] = step + 1, counters[2] + sweeps
     return True
