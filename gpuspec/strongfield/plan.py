@@ -29,12 +29,19 @@ class Plan:
 
 
 def make_plan(
-    pulse: Pulse, binding: float, charge: float, l: int, photoelectrons: bool, given: dict[str, Any]
+    pulse: Pulse,
+    binding: float,
+    charge: float,
+    l: int,
+    photoelectrons: bool,
+    given: dict[str, Any],
+    split: bool = False,
 ) -> Plan:
     """The plan for a state of this binding energy and l, around this charge. `given` overrides it.
 
     Rescattered electrons reach 10 Up and a few photons more, and return from up to two quiver
-    amplitudes away. A photoelectron spectrum needs a box that holds them to the end.
+    amplitudes away. A photoelectron spectrum needs a box that holds them to the end. The `split`
+    operator exponentiates the field's potential exactly, and can take longer steps.
     """
     given = {name: value for name, value in given.items() if value is not None}
     (peak, omega, left), duration = pulse._scales, pulse.duration
@@ -77,6 +84,10 @@ def make_plan(
 
     # Crank-Nicolson turns an energy E above the initial state too slowly, by (E dt)²/12.
     top = binding + (fastest if photoelectrons else max(3.17 * up, min(omega, fastest)))
+    if (
+        gauge == "length" and not split
+    ):  # the field's potential out to where electrons turn counts too
+        top += 2.5 * quiver * pulse.amplitude
     step = min(0.06 / top, 0.04 / omega)
     if gauge == "length" and pulse.amplitude:
         step = min(step, 0.6 / (pulse.amplitude * rmax))

@@ -179,7 +179,8 @@ def _dense(
     with progress.timed(job.timings, "states"):
         basis = target.eigenbasis(device)
     binding, size = -float(basis.energies[0]), basis.energies.size
-    plan = make_plan(pulse, binding, 1, 0, False, {"gauge": "length", "rmax": 1, "time_step": step})
+    given = {"gauge": "length", "rmax": 1, "time_step": step}
+    plan = make_plan(pulse, binding, 1, 0, False, given, split=True)
     if step is None:  # a fast state must not pass for a slow one
         plan = replace(
             plan,

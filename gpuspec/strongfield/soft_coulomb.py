@@ -84,7 +84,7 @@ class SoftCoulomb(BandedTarget, DenseTarget):
 
     def _cells(self, plan: Plan) -> int:
         spacing = min(plan.spacing, 0.6 * math.sqrt(self._softening))
-        return 2 * max(math.ceil(plan.rmax / spacing * (2 if self.basis == "grid" else 1)), 4)
+        return 2 * max(math.ceil(plan.rmax / spacing * (3 if self.basis == "grid" else 1)), 4)
 
     def shape(self, plan: Plan) -> tuple[float, int, int]:
         return self._cells(plan) + 6, 1, 1

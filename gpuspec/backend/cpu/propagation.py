@@ -33,6 +33,8 @@ REACH = 3
 MAX_SWEEPS = 300
 BLOCK = 20_000
 """About how many numbers of a vector are worked on at a time."""
+FLOOR = 1e-100
+"""Keeps the empty part of a large box out of the subnormal numbers, which are very slow."""
 OVERLAP, COUPLING, ABSORBER, OBSERVED = range(4)
 
 
@@ -126,7 +128,7 @@ def _apply(
     for begin in range(0, rows, block):
         end = min(begin + block, rows)
         for at in range((begin + pad) * line, (end + pad) * line, WIDTH):
-            store(out, at, weight * load(base, at))
+            store(out, at, weight * load(base, at) + FLOOR)
         _add(terms, operator, factor, x, mixed, out, begin, end)
 
 
@@ -229,6 +231,8 @@ def advance(
                 squares += difference * difference
             x, new, sweeps, moved = new, x, sweeps + 1, math.sqrt(total(squares))
             if moved * (moved / last if moved < last else 1.0) <= tolerance or moved < 1e-14:
+                break
+            if 0 < last <= moved < 1e-11:  # what still moves is rounding
                 break
             if sweeps == MAX_SWEEPS or not moved < 1e6:
                 return False
