@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from bench.jobs import JOBS, dense_solve_time, problem
-from bench.timing import best, report
+from bench.timing import best, in_turn, report
 from gpuspec.backend.threads import blas_threads
 from gpuspec.response.photoionization import cross_sections
 from gpuspec.response.solvers import BandedSolver
@@ -14,26 +14,27 @@ COUNT = 100_000
 TARGETS = {"Be": 1_500, "Ar": 12_000, "Xe": 20_000}
 
 
-def _kernel_rate(solver: BandedSolver, omega: np.ndarray) -> float:
-    """GFLOP/s of the elimination, counting only the multiply-adds that the algorithm needs."""
+def _rates(solver: BandedSolver, omega: np.ndarray) -> tuple[float, float]:
+    """GFLOP/s of the elimination, counting only the multiply-adds that it needs, and of DGEMM."""
     backend, rows, m = solver.backend, len(solver.pencil.band), len(solver.scales)
     flops = (rows - m) * (m * (m + 1) + 3 * m + 3) + 8 * (m**3 / 6 + m * m)
     omega, shift = backend.xp.asarray(omega), backend.xp.full((m, omega.size), 0.5j)
-    seconds = best(lambda: backend.to_host(backend.eliminate(solver.pencil, omega, shift)[1]))
-    return flops * omega.size / seconds / 1e9
+    a, b = np.random.default_rng(0).normal(size=(2, 1200, 1200))
+    with blas_threads(1):
+        ours, dgemm = in_turn(
+            lambda: backend.to_host(backend.eliminate(solver.pencil, omega, shift)[1]),
+            lambda: a @ b,
+        )
+    return flops * omega.size / ours / 1e9, 2 * len(a) ** 3 / dgemm / 1e9
 
 
 def run(backend: str) -> None:
-    a, b = np.random.default_rng(0).normal(size=(2, 1500, 1500))
-    with blas_threads(1):
-        dgemm = 2 * len(a) ** 3 / best(lambda: a @ b) / 1e9
-    report("DGEMM on one thread, GFLOP/s", dgemm)
     problem("Be", backend, 1)
     for atom, target in TARGETS.items():
         energies, dense = np.linspace(*JOBS[atom][2:], COUNT), dense_solve_time(atom)
         setup = best(partial(problem, atom, backend, None), least=2)
         one, two = (problem(atom, backend, threads) for threads in (1, 2))
-        single, double = (best(partial(cross_sections, p, energies), least=2) for p in (one, two))
+        single, double = in_turn(*(partial(cross_sections, p, energies) for p in (one, two)))
         assert isinstance(one.solver, BandedSolver)
         print(f"  {atom}: {one.unknowns} unknowns, half-bandwidth {len(one.solver.scales)}")
         report("  dense solve, ms", 1e3 * dense)
@@ -44,6 +45,7 @@ def run(backend: str) -> None:
         report("  two threads / one", single / double, 1.7 if backend == "cpu" else None)
         whole = problem(atom, backend, 1, whole=True).solver
         assert isinstance(whole, BandedSolver)
-        rate = _kernel_rate(whole, energies[::16])
+        rate, dgemm = _rates(whole, energies[::16])
         report(f"  kernel at half-bandwidth {len(whole.scales)}, GFLOP/s", rate)
+        report("  DGEMM on one thread, GFLOP/s", dgemm)
         report("  kernel / DGEMM", rate / dgemm, 0.4 if atom == "Xe" else None)

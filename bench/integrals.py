@@ -9,7 +9,7 @@ from numpy.polynomial.legendre import legvander
 from scipy.special import erfc, ive
 
 import gpuspec as gs
-from bench.timing import at_best_thread_count, best, report
+from bench.timing import in_turn, report, with_blas_threads
 from gpuspec.backend.arrays import Array, Floats
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.problems import CellPlan, Multipole
@@ -90,10 +90,13 @@ def run(backend: str) -> None:
             moments = multipole(plan, 2)
             ours = device.to_host(device.radial_integrals(plan, moments))
             assert abs(with_numpy(plan, moments) - ours)[:, 1:, :, 1:].max() < 1e-9 * ours.max()
-            times.append(best(partial(_kernel, device, plan, moments)))
-            baseline = at_best_thread_count(partial(with_numpy, plan, moments))
+            kernel, *baselines = in_turn(
+                partial(_kernel, device, plan, moments),
+                *with_blas_threads(partial(with_numpy, plan, moments)),
+            )
+            times.append(kernel)
             report(f"{name}, {splines} splines: kernel, ms", 1e3 * times[-1])
-            report("  NumPy / kernel", baseline / times[-1], 5)
+            report("  NumPy / kernel", min(baselines) / kernel, 5)
             tracemalloc.start()
             _kernel(get_backend("cpu"), plan, moments)
             peaks.append(tracemalloc.get_traced_memory()[1])

@@ -3,20 +3,26 @@
 import os
 import tempfile
 
-from bench.timing import best, python, report
+from bench.timing import in_turn, python, report
 
 JOB = "spectrum Be --method rsh --mu 1.608 --from 9 --to 140 --points 20000 -o be.csv"
 
 
 def run(backend: str) -> None:
-    imports = best(lambda: python("-c", "import numpy, scipy.linalg, numba"), least=7)
     with tempfile.TemporaryDirectory() as folder:
 
-        def job() -> None:
-            cache = os.environ | {"NUMBA_CACHE_DIR": folder}
+        def job(fresh: bool) -> None:
+            cache = os.environ | {
+                "NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=folder) if fresh else folder
+            }
             python("-m", "gpuspec", *JOB.split(), "--backend", backend, cwd=folder, env=cache)
 
-        first, later = best(job, 0, 1), best(job, least=7)
+        imports, first, later = in_turn(
+            lambda: python("-c", "import numpy, scipy.linalg, numba"),
+            lambda: job(fresh=True),
+            lambda: job(fresh=False),
+            least=4,
+        )
     report("imports, s", imports)
     report("first run / imports", first / imports, most=20)
     report("later runs / imports", later / imports, most=3)

@@ -4,19 +4,36 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from gpuspec.backend.threads import blas_threads, thread_count
 
 
+def in_turn(*works: Callable[[], Any], budget: float = 6.0, least: int = 3) -> list[float]:
+    """The shortest run of each, in seconds. They alternate, as a shared machine's speed drifts."""
+    times: list[list[float]] = [[] for _ in works]
+    while len(times[0]) < least or sum(map(sum, times)) < budget:
+        for work, own in zip(works, times, strict=True):
+            start = time.perf_counter()
+            work()
+            own.append(time.perf_counter() - start)
+    return [min(own) for own in times]
+
+
 def best(work: Callable[[], Any], budget: float = 1.5, least: int = 3) -> float:
     """The shortest of several runs, in seconds."""
-    times: list[float] = []
-    while len(times) < least or sum(times) < budget:
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    return in_turn(work, budget=budget, least=least)[0]
+
+
+def with_blas_threads(work: Callable[[], Any]) -> list[Callable[[], None]]:
+    """The same work at each number of BLAS threads that is worth trying."""
+
+    def limited(count: int) -> None:
+        with blas_threads(count):
+            work()
+
+    return [partial(limited, count) for count in sorted({1, 2, thread_count()})]
 
 
 def at_best_thread_count(work: Callable[[], Any], least: int = 3) -> float:
