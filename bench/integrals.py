@@ -84,22 +84,23 @@ def _kernel(device: Backend, plan: CellPlan, moments: Multipole) -> None:
 def run(backend: str) -> None:
     device = get_backend(backend, 1)
     for name, mu in ("Coulomb", math.inf), ("erf", 1.608):
-        times, peaks = [], []
+        kernels, peaks = [], []
         for splines in 50, 500:
             plan = cell_plan(gs.Basis.uniform(splines, rmax=25), mu, 7)
             moments = multipole(plan, 2)
             ours = device.to_host(device.radial_integrals(plan, moments))
             assert abs(with_numpy(plan, moments) - ours)[:, 1:, :, 1:].max() < 1e-9 * ours.max()
+            kernels.append(partial(_kernel, device, plan, moments))
             kernel, *baselines = in_turn(
-                partial(_kernel, device, plan, moments),
+                kernels[-1],
                 *with_blas_threads(partial(with_numpy, plan, moments)),
             )
-            times.append(kernel)
-            report(f"{name}, {splines} splines: kernel, ms", 1e3 * times[-1])
+            report(f"{name}, {splines} splines: kernel, ms", 1e3 * kernel)
             report("  NumPy / kernel", min(baselines) / kernel, 5)
             tracemalloc.start()
             _kernel(get_backend("cpu"), plan, moments)
             peaks.append(tracemalloc.get_traced_memory()[1])
             tracemalloc.stop()
-        report("  power of the time in the splines", math.log10(times[1] / times[0]), most=2)
+        small, large = in_turn(*kernels)
+        report("  power of the time in the splines", math.log10(large / small), most=2)
         report("  power of the memory", math.log10(peaks[1] / peaks[0]), most=2)

@@ -8,6 +8,7 @@ from gpuspec.backend.cpu.lanes import (
     WIDTH,
     Lanes,
     any_of,
+    element,
     load,
     maximum,
     minimum,
@@ -173,7 +174,6 @@ def _assemble(
                             field += strip[terms, 0, p] * load(products, at)
                         slot = m * row_size + offset * stride + j + b
                         store(strip, slot, load(strip, slot) + field)
-        low -= low % WIDTH
         high += order
 
         for own in range(order):
@@ -193,14 +193,19 @@ def _assemble(
                         moment = moment * shrink[j] + inner[j, own, i + a - j]
                     _add_row(out, row, n, end, n, moment, beyond, i)
                 for offset in range(order):
-                    for b in range(min(begin, low), min(max(end, high), n), WIDTH):
+                    for b in range(begin, min(end, n), WIDTH):
+                        slot = offset * stride + b
+                        value = rising * load(beyond, i * row_size + slot)
+                        value += falling * load(within, slot)
+                        slot = row + offset * n + b
+                        store(out, slot, load(out, slot) + value)
+                at = (i * terms * order + own) * width + a
+                for offset in range(order):
+                    for b in range(low, high - offset, WIDTH):
                         slot, value = offset * stride + b, splat(0.0)
-                        if begin <= b < end:
-                            value = rising * load(beyond, i * row_size + slot)
-                            value += falling * load(within, slot)
-                        if low <= b < high:
-                            for m in range(terms):
-                                value += products[i, m, own, a] * load(strip, m * row_size + slot)
+                        for m in range(terms):
+                            weight = element(products, at + m * order * width)
+                            value += weight * load(strip, m * row_size + slot)
                         slot = row + offset * n + b
                         store(out, slot, load(out, slot) + value)
 
