@@ -200,14 +200,18 @@ def _assemble(
                         slot = row + offset * n + b
                         store(out, slot, load(out, slot) + value)
                 at = (i * terms * order + own) * width + a
-                for offset in range(order):
-                    for b in range(low, high - offset, WIDTH):
-                        slot, value = offset * stride + b, splat(0.0)
+                for b in range(low, high, WIDTH):
+                    # Two offsets share each weight. With an odd order, the last stands alone.
+                    for offset in range(0, min(order, high - b), 2):
+                        slot, value, other = offset * stride + b, splat(0.0), splat(0.0)
                         for m in range(terms):
                             weight = element(products, at + m * order * width)
                             value += weight * load(strip, m * row_size + slot)
+                            other += weight * load(strip, m * row_size + slot + stride)
                         slot = row + offset * n + b
                         store(out, slot, load(out, slot) + value)
+                        if offset + 1 < order:
+                            store(out, slot + n, load(out, slot + n) + other)
 
         for line in range(terms * order):
             for b in range(low, high, WIDTH):
