@@ -71,9 +71,12 @@ def check_and_resume(undisturbed):
 
 
 def started(*options, chunks):
+    # A shell's background job ignores Ctrl-C, and its children would inherit that.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = subprocess.Popen(
         [*COMMAND, *options], stderr=subprocess.PIPE, text=True, start_new_session=True
     )
+    signal.signal(signal.SIGINT, previous)
     while len(flags()) < chunks or not Path("out.zarr").exists():
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.005)
