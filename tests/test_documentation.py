@@ -12,7 +12,7 @@ from tests.support.commands import run
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-LONG = ("strong-fields.md", "rydberg.md", "accuracy.md", "scans.md")
+LONG = ("strong-fields.md", "rydberg.md", "accuracy.md", "scans.md", "spectroscopy.md")
 
 
 def blocks(page):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from gpuspec.backend.problems import Exterior
+from tests.support.marks import slow
 
 
 def exact(l, charge, radius, energy):
@@ -31,7 +32,7 @@ ENERGIES = [0.0, 1e-6, 3e-5, 2e-4, 1e-3, 0.02, 0.7, 40.0, -1.3e-5, -1.7e-4, -0.0
 ENERGIES += [1e-5j, 0.3j, 0.2 + 0.01j, 0.2 - 0.01j, -0.01 - 1e-4j, 2e-5 - 1e-5j, -2e-5 + 1e-6j]
 
 
-@pytest.mark.parametrize("l", [0, 1, 4])
+@pytest.mark.parametrize("l", [1, *slow(0, 4)])
 @pytest.mark.parametrize(
     "charge, radius", [(1, 25), (0, 20), (0.03, 30), (-0.01, 30), (-1, 40), (3, 10), (1, 200)]
 )

@@ -5,6 +5,7 @@ import pytest
 import gpuspec as gs
 from gpuspec.units import eV
 from tests.support import reference
+from tests.support.marks import slow
 from tests.support.states import PAPER, state
 
 LIGHT, HEAVY = ["He", "Be", "Ne", "Mg", "Ar"], ["Ca", "Zn", "Kr", "Xe"]
@@ -52,7 +53,7 @@ def pyscf_rsh(atom, mu, spin=0):
 
 @pytest.mark.parametrize(
     "atom, mu, spin",
-    [("He", 1.115, 0), ("Be", 1.608, 0), ("Ne", 0.5, 0), ("H", 0.5, 1), ("Li", 1, 1)],
+    [("He", 1.115, 0), ("Be", 1.608, 0), ("H", 0.5, 1), *slow(("Ne", 0.5, 0), ("Li", 1, 1))],
 )
 def test_rsh_against_pyscf(atom, mu, spin):
     expected = pyscf_rsh(atom, mu, spin)

@@ -15,6 +15,7 @@ from gpuspec.radial.basis import Basis
 from gpuspec.radial.cells import cell_plan, multipole
 from gpuspec.radial.interaction import Interaction
 from gpuspec.radial.splines import Splines
+from tests.support.marks import slow
 
 
 def gauss(edges, points):
@@ -55,7 +56,7 @@ def relative_error(backend, basis, k, mu, expected, floor=0.0):
     return np.abs(error[coulomb != 0] / (coulomb[coulomb != 0] + floor)).max()
 
 
-@pytest.mark.parametrize("k", [0, 1, 2, 3, 4, 5, 6])
+@pytest.mark.parametrize("k", [1, 6, *slow(0, 2, 3, 4, 5)])
 @pytest.mark.parametrize("mu", [0.01, 0.4, 3.0, 100.0])
 def test_long_range_integrals(cpu, mu, k):
     edges = np.array([0, 0.004, 0.012, 0.03, 0.1, 0.3, 0.65, 1.0]) * min(12, 36 / mu)
@@ -64,7 +65,7 @@ def test_long_range_integrals(cpu, mu, k):
     assert relative_error(cpu, basis, k, mu, expected) < 1e-9
 
 
-@pytest.mark.parametrize("k, order", [(0, 8), (3, 8), (6, 8), (2, 3), (1, 11), (14, 6)])
+@pytest.mark.parametrize("k, order", [(0, 8), (2, 3), *slow((3, 8), (6, 8), (1, 11), (14, 6))])
 @pytest.mark.parametrize("scale", [0.05, 6.0])
 def test_local_range_integrals(cpu, k, order, scale):
     basis = Basis.from_breakpoints([0, 0.05, 0.15, 0.5, 1.2, 2.5, 4], order)

@@ -21,6 +21,7 @@ from gpuspec.scan import cluster, store
 from gpuspec.scan.job import CHUNK, read_job
 from gpuspec.units import Mb, attosecond, eV
 from tests.support.commands import answer, refused, run
+from tests.support.marks import slow
 
 JOB = f"""
 atoms = ["He", "Be"]
@@ -99,12 +100,10 @@ def test_the_store_in_plain_xarray(undisturbed):
 @pytest.mark.parametrize(
     "how, chunks, options",
     [
-        (signal.SIGKILL, 0, []),
         (signal.SIGKILL, 13, []),
         (signal.SIGINT, 5, []),
-        pytest.param(signal.SIGKILL, 22, [], marks=pytest.mark.slow),
-        pytest.param(signal.SIGKILL, 7, ["--workers", "2"], marks=pytest.mark.slow),
-        pytest.param(signal.SIGINT, 7, ["--workers", "2"], marks=pytest.mark.slow),
+        *slow((signal.SIGKILL, 0, []), (signal.SIGKILL, 22, [])),
+        *slow((signal.SIGKILL, 7, ["--workers", "2"]), (signal.SIGINT, 7, ["--workers", "2"])),
     ],
 )
 def test_a_stopped_driver(job, undisturbed, how, chunks, options):

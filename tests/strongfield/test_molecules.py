@@ -12,6 +12,7 @@ from gpuspec.reproduce.thesis2019 import KAUFMANN, LEVELS
 from gpuspec.strongfield.gaussians import best_exponent, kaufmann_exponents
 from gpuspec.units import W_cm2, angstrom
 from tests.support.commands import answer, refused
+from tests.support.marks import slow
 
 OMEGA = 0.057
 WATER = "3\nwater\nO 0 0 0.1173\nH 0 0.7572 -0.4692\nH 0 -0.7572 -0.4692\n"
@@ -42,6 +43,7 @@ def test_the_1d_model_and_its_two_centre_minimum(distance, zero):
     assert result.recombination.zeros[0] / OMEGA == pytest.approx(zero, abs=0.2)
 
 
+@pytest.mark.slow
 def test_the_three_1d_bases_agree():
     pulse = trapezoid(3e13, 4, 0.15)
     splines, grid, gaussians = (
@@ -102,7 +104,7 @@ def test_the_gaussian_levels_of_h2_plus():
     assert (result.settings["gaussians"], result.settings["states"]) == (226, 201)
 
 
-@pytest.mark.parametrize("name", ["H2+", "HeH2+"])
+@pytest.mark.parametrize("name", ["H2+", *slow("HeH2+")])
 def test_3d_gauges_and_norm(name):
     box = {"rmax": 45, "absorber": 0, "l_max": 15, "time_step": 0.02}
     pulse = gs.Pulse(photon_energy=0.7, intensity=5e13 * W_cm2, cycles=2)
