@@ -43,7 +43,8 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("gpuspec needs Python 3.11 or newer.")
     if arguments[:1] == ["test"]:
-        command = [str(environment("test")), "-m", "pytest", *arguments[1:]]
+        parallel = ["-n", "2", "--dist", "loadfile"]
+        command = [str(environment("test")), "-m", "pytest", *parallel, *arguments[1:]]
         return subprocess.call(command, cwd=ROOT)
     return subprocess.call([str(environment("")), "-m", "gpuspec", *arguments])
 
