@@ -9,6 +9,9 @@ from typing import Any
 
 from gpuspec.backend.threads import blas_threads, thread_count
 
+BLAS_THREADS = sorted({1, 2, thread_count()})
+"""The thread counts that a baseline may choose from."""
+
 
 def in_turn(*works: Callable[[], Any], budget: float = 6.0, least: int = 3) -> list[float]:
     """The shortest run of each, in seconds. They alternate, as a shared machine's speed drifts."""
@@ -27,19 +30,19 @@ def best(work: Callable[[], Any], budget: float = 1.5, least: int = 3) -> float:
 
 
 def with_blas_threads(work: Callable[[], Any]) -> list[Callable[[], None]]:
-    """The same work at each number of BLAS threads that is worth trying."""
+    """The same work at each number of BLAS threads."""
 
     def limited(count: int) -> None:
         with blas_threads(count):
             work()
 
-    return [partial(limited, count) for count in sorted({1, 2, thread_count()})]
+    return [partial(limited, count) for count in BLAS_THREADS]
 
 
 def at_best_thread_count(work: Callable[[], Any], least: int = 3) -> float:
     """`best`, over the numbers of BLAS threads."""
     times = []
-    for count in sorted({1, 2, thread_count()}):
+    for count in BLAS_THREADS:
         with blas_threads(count):
             times.append(best(work, 0.7, least))
     return min(times)

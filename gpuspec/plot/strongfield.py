@@ -21,7 +21,7 @@ def harmonics(axes: Axes, result: Propagation, form: str = "acceleration", **sty
     floor = np.quantile(power[(orders > 0) & (orders < cutoff + 3)], 0.15) / 1e4 + 1e-40
     if not axes.lines:
         axes.axvline(cutoff, color="0.4", linestyle="-.", linewidth=0.9, label="$I_p + 3.17 U_p$")
-        axes.set(yscale="log", ylim=(floor, 30 * power.max() + 1e-39), xlim=(0, orders[-1]))
+        axes.set(yscale="log", ylim=(floor, 10 * floor), xlim=(0, orders[-1]))
         axes.set(xlabel="Harmonic order", ylabel="Intensity (a.u.)")
     axes.set_ylim(top=max(axes.get_ylim()[1], 30 * power.max()))
     axes.plot(orders[1:], power[1:], linewidth=0.8, **style)
