@@ -1,4 +1,4 @@
-"""Wigner's 3-j and 6-j symbols and Gaunt's coefficients, for whole angular momenta."""
+"""Wigner's 3-j and 6-j symbols and Gaunt's coefficients, for whole and half-whole momenta."""
 
 import math
 from fractions import Fraction
@@ -6,25 +6,25 @@ from functools import cache
 from math import factorial
 
 
-def _sign(power: int) -> int:
-    """(-1)^power."""
+def sign(power: float) -> int:
+    """(-1)^power, for a whole power."""
     return -1 if power % 2 else 1
 
 
-def _factorials(*numbers: int) -> int:
-    return math.prod(factorial(number) for number in numbers)
+def _factorials(*numbers: float) -> int:
+    return math.prod(factorial(round(number)) for number in numbers)
 
 
-def _is_triangle(a: int, b: int, c: int) -> bool:
-    return abs(a - b) <= c <= a + b
+def _is_triangle(a: float, b: float, c: float) -> bool:
+    return abs(a - b) <= c <= a + b and (a + b + c) % 1 == 0
 
 
-def _triangle(a: int, b: int, c: int) -> Fraction:
+def _triangle(a: float, b: float, c: float) -> Fraction:
     """Racah's Δ(abc)²."""
-    return Fraction(_factorials(a + b - c, a - b + c, b + c - a), factorial(a + b + c + 1))
+    return Fraction(_factorials(a + b - c, a - b + c, b + c - a), _factorials(a + b + c + 1))
 
 
-def _racah_denominator(t: int, lows: tuple[int, ...], highs: tuple[int, ...]) -> int:
+def _racah_denominator(t: int, lows: tuple[float, ...], highs: tuple[float, ...]) -> int:
     """Π (t - low)! Π (high - t)!."""
     return _factorials(*(t - low for low in lows), *(high - t for high in highs))
 
@@ -36,7 +36,7 @@ def _times_root(series: Fraction, square: Fraction) -> float:
 
 
 @cache
-def three_j(a: int, b: int, c: int, ma: int = 0, mb: int = 0, mc: int = 0) -> float:
+def three_j(a: float, b: float, c: float, ma: float = 0, mb: float = 0, mc: float = 0) -> float:
     """Wigner's 3-j symbol (a b c; ma mb mc), from Racah's sum in exact arithmetic."""
     if ma + mb + mc != 0 or not _is_triangle(a, b, c):
         return 0.0
@@ -45,10 +45,10 @@ def three_j(a: int, b: int, c: int, ma: int = 0, mb: int = 0, mc: int = 0) -> fl
     lows = 0, b - c - ma, a - c + mb
     highs = a + b - c, a - ma, b + mb
     series = Fraction(0)
-    for t in range(max(lows), min(highs) + 1):
-        series += Fraction(_sign(t), _racah_denominator(t, lows, highs))
+    for t in range(round(max(lows)), round(min(highs)) + 1):
+        series += Fraction(sign(t), _racah_denominator(t, lows, highs))
     square = _triangle(a, b, c) * _factorials(a + ma, a - ma, b + mb, b - mb, c + mc, c - mc)
-    return _sign(a - b - mc) * _times_root(series, square)
+    return sign(a - b - mc) * _times_root(series, square)
 
 
 @cache
@@ -57,7 +57,7 @@ def gaunt(k: int, l1: int, m1: int, l2: int, m2: int) -> float:
     size = math.sqrt((2 * l1 + 1) * (2 * l2 + 1)) * three_j(l1, k, l2)
     if size == 0:
         return 0.0
-    return _sign(m1) * size * three_j(l1, k, l2, -m1, m1 - m2, m2)
+    return sign(m1) * size * three_j(l1, k, l2, -m1, m1 - m2, m2)
 
 
 def coupled(l1: int, l2: int) -> range:
@@ -66,7 +66,7 @@ def coupled(l1: int, l2: int) -> range:
 
 
 @cache
-def six_j(a: int, b: int, c: int, d: int, e: int, f: int) -> float:
+def six_j(a: float, b: float, c: float, d: float, e: float, f: float) -> float:
     """Wigner's 6-j symbol {a b c; d e f}, from Racah's sum in exact arithmetic."""
     triads = (a, b, c), (a, e, f), (d, b, f), (d, e, c)
     if not all(_is_triangle(*triad) for triad in triads):
@@ -74,7 +74,7 @@ def six_j(a: int, b: int, c: int, d: int, e: int, f: int) -> float:
     lows = tuple(sum(triad) for triad in triads)
     highs = a + b + d + e, a + c + d + f, b + c + e + f
     series = Fraction(0)
-    for t in range(max(lows), min(highs) + 1):
-        series += Fraction(_sign(t) * factorial(t + 1), _racah_denominator(t, lows, highs))
+    for t in range(round(max(lows)), round(min(highs)) + 1):
+        series += Fraction(sign(t) * factorial(t + 1), _racah_denominator(t, lows, highs))
     square = math.prod((_triangle(*triad) for triad in triads), start=Fraction(1))
     return _times_root(series, square)

@@ -1,8 +1,10 @@
 """Atoms and ions, from names such as Be, Na+ and Be2+."""
 
+import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from gpuspec.angular.jj import j_suffix, j_values, kappa_of
 from gpuspec.angular.terms import LETTERS
 from gpuspec.atoms.configurations import observed_configuration
 from gpuspec.atoms.elements import SYMBOLS
@@ -15,20 +17,41 @@ from gpuspec.atoms.notation import (
 )
 from gpuspec.errors import InputError
 
+Symmetry = tuple[str | None, int, float | None]
+"""The spin, l and j that orbitals have in common if they have to be kept orthogonal."""
+
 
 @dataclass(frozen=True, order=True)
 class Subshell:
-    """The electrons in one (n, l), of one spin or, where `spin` is None, of both alike."""
+    """The electrons in one (n, l): of one spin, of one j, or else all of them."""
 
     n: int
     l: int
     occupation: float
     spin: str | None = None
+    j: float | None = None
 
     @property
     def shell(self) -> str:
-        """Such as "2p"."""
-        return f"{self.n}{LETTERS[self.l]}"
+        """Such as "2p", or with relativity "2s" and "2p3/2"."""
+        return f"{self.n}{LETTERS[self.l]}{j_suffix(self.l, self.j)}"
+
+    @property
+    def kappa(self) -> int:
+        """Dirac's κ."""
+        assert self.j is not None
+        return kappa_of(self.l, self.j)
+
+    @property
+    def symmetry(self) -> Symmetry:
+        return self.spin, self.l, self.j
+
+    @property
+    def places(self) -> int:
+        """How many electrons it can hold."""
+        if self.j is not None:
+            return round(2 * self.j + 1)
+        return (2 * self.l + 1) * (1 if self.spin else 2)
 
     @property
     def label(self) -> str:
@@ -37,7 +60,7 @@ class Subshell:
 
     @property
     def full(self) -> bool:
-        return self.occupation == (2 * self.l + 1) * (1 if self.spin else 2)
+        return self.occupation == self.places
 
 
 @dataclass(frozen=True)
@@ -49,6 +72,19 @@ class Atom:
     subshells: tuple[Subshell, ...]
     doubts: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """Warnings that the name, as it was typed, may have meant another atom."""
+    nucleus: str = "point"
+    """Or "finite", for a Gaussian charge."""
+    speed_of_light: float | None = None
+    """In atomic units, for a relativistic atom. Its subshells then have a j and no spin."""
+
+    @property
+    def relativistic(self) -> bool:
+        return self.speed_of_light is not None
+
+    @property
+    def c(self) -> float:
+        """The speed of light in its Hamiltonian: infinite without relativity."""
+        return self.speed_of_light or math.inf
 
     @property
     def name(self) -> str:
@@ -78,12 +114,17 @@ class Atom:
         return all(subshell.full for subshell in self.subshells)
 
     @property
-    def configuration(self) -> str:
-        """Such as "[Ne] 3s2 3p1", with both spins together."""
+    def occupations(self) -> Occupations:
+        """By (n, l), with both spins or both j together."""
         totals: dict[tuple[int, int], float] = {}
         for s in self.subshells:
             totals[s.n, s.l] = totals.get((s.n, s.l), 0) + s.occupation
-        return format_configuration(totals)
+        return {shell: round(count, 12) for shell, count in totals.items()}
+
+    @property
+    def configuration(self) -> str:
+        """Such as "[Ne] 3s2 3p1"."""
+        return format_configuration(self.occupations)
 
     def index(self, shell: str) -> int:
         """Where the subshell with this label is. The spin may be left out if it has only one."""
@@ -107,6 +148,16 @@ def _by_spin(subshell: Subshell) -> list[Subshell]:
     return [
         Subshell(subshell.n, subshell.l, count, spin) for spin, count in counts.items() if count > 0
     ]
+
+
+def with_relativity(atom: Atom, speed_of_light: float, nucleus: str = "finite") -> Atom:
+    """The same configuration, with each shell's electrons shared in proportion to 2j + 1."""
+    subshells = [
+        Subshell(n, l, count * (2 * j + 1) / (4 * l + 2), j=j)
+        for (n, l), count in sorted(atom.occupations.items())
+        for j in j_values(l)
+    ]
+    return replace(atom, subshells=tuple(subshells), nucleus=nucleus, speed_of_light=speed_of_light)
 
 
 def _departures(occupations: Occupations, ion: Ion) -> str:

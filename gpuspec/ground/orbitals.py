@@ -9,6 +9,7 @@ from gpuspec.atoms.atom import Subshell
 from gpuspec.backend.arrays import Floats, from_user
 from gpuspec.errors import InputError
 from gpuspec.radial.basis import Basis
+from gpuspec.radial.spinors import small_basis
 from gpuspec.radial.splines import evaluate
 
 
@@ -41,3 +42,18 @@ class Orbital(Subshell):
     def decay(self) -> float:
         """κ in u ~ exp(-κr), in 1/bohr."""
         return float(np.sqrt(2 * abs(self.energy)))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Spinor(Orbital):
+    """A relativistic orbital (P Ω_κ, iQ Ω_-κ)/r, with ∫(P² + Q²) dr = 1 and no rest energy.
+
+    `orbital(r)` is P and `orbital.small(r)` is Q. The coefficients are those of P, then of Q.
+    """
+
+    def __call__(self, r: ArrayLike) -> Floats:
+        return radial_function(self.basis, self.coefficients[: self.basis.splines], r)
+
+    def small(self, r: ArrayLike) -> Floats:
+        """Q at radii in bohr."""
+        return radial_function(small_basis(self.basis), self.coefficients[self.basis.splines :], r)

@@ -82,10 +82,10 @@ class Splines:
     first (u(0) = 0) and, at a wall, the last.
     """
 
-    def __init__(self, edges: Floats, order: int) -> None:
+    def __init__(self, edges: Floats, order: int, points: int | None = None) -> None:
         self.order = order
         self.size = edges.size + order - 2
-        self.r, self.weights = composite_rule(split_for_poles(edges), order + 8)
+        self.r, self.weights = composite_rule(split_for_poles(edges), points or order + 8)
         cell, self._values, self._slopes = local_values(edges, order, self.r)
         self._first = cell[:, 0]
         self._living = self._first[:, None] + np.arange(order)
@@ -131,6 +131,14 @@ class Splines:
     def matrix(self, function: Array | float) -> Floats:
         """∫ B_a f B_b, for f given at the nodes."""
         return unpack(HOST, self.bands(function))
+
+    def mixed(self, other: "Splines", function: Array | float = 1.0, slope: bool = False) -> Floats:
+        """∫ B_a f C_b, or with C_b' for a `slope`. The `other` splines C have the same nodes."""
+        weighted = self._values * (function * self.weights)[..., None]
+        local = weighted.transpose(0, 2, 1) @ (other._slopes if slope else other._values)
+        slots = self._living[:, :, None] * other.size + other._living[:, None]
+        sums = np.bincount(slots.ravel(), local.ravel(), self.size * other.size)
+        return np.asarray(sums, np.float64).reshape(self.size, other.size)
 
     @cached_property
     def overlap_bands(self) -> Floats:

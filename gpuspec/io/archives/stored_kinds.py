@@ -10,16 +10,21 @@ from gpuspec.declarations.result import subclasses
 from gpuspec.ground.default_basis import AutoBasis
 from gpuspec.ground.local_range import LocalRange
 from gpuspec.ground.methods import HF, LDA, LRSH, RSH, RSHEXX, KohnSham
-from gpuspec.ground.orbitals import Orbital
+from gpuspec.ground.orbitals import Orbital, Spinor
 from gpuspec.ground.potential import Potential
 from gpuspec.radial.basis import Basis
-from gpuspec.schema import Schema, Stored, names, renamed
+from gpuspec.schema import Schema, Stored, added, names, renamed
 from gpuspec.strongfield.pulses import Pulse, SampledField
 
 INPUTS: dict[type, Schema] = {
     Basis: Schema("Basis", names("breakpoints order knots")),
-    Atom: Schema("Atom", names("z charge subshells"), unstored=("doubts",)),
-    Subshell: Schema("Subshell", names("n l occupation spin")),
+    Atom: Schema(
+        "Atom",
+        names("z charge subshells nucleus speed_of_light"),
+        migrations=(added(nucleus="point", speed_of_light=None),),
+        unstored=("doubts",),
+    ),
+    Subshell: Schema("Subshell", names("n l occupation spin j"), migrations=(added(j=None),)),
     AutoBasis: Schema("AutoBasis", names("knots splines order rmax")),
     LocalRange: Schema("LocalRange", names("scale orbitals")),
     HF: Schema("HF", ()),
@@ -28,7 +33,12 @@ INPUTS: dict[type, Schema] = {
     LRSH: Schema("LRSH", names("mu")),
     RSHEXX: Schema("RSHEXX", names("mu")),
     KohnSham: Schema("KohnSham", names("potential kernel")),
-    Orbital: Schema("Orbital", names("n l occupation spin energy basis coefficients")),
+    Orbital: Schema(
+        "Orbital",
+        names("n l occupation spin j energy basis coefficients"),
+        migrations=(added(j=None),),
+    ),
+    Spinor: Schema("Spinor", names("n l occupation spin j energy basis coefficients")),
     Potential: Schema("Potential", names("radii values charge name")),
     Pulse: Schema(
         "Pulse",
