@@ -41,6 +41,7 @@ def _distances(text: str) -> list[float]:
 
 @click.command()
 @options.atom
+@options.hamiltonian
 @options.method
 @options.basis
 @click.option("--max-iterations", default=200, show_default=True, help="Of the SCF.")

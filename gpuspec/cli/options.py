@@ -95,6 +95,7 @@ def grouped(name: str, build: Callable[..., object], *options: Decorator) -> Dec
 
 UNITS = "eV, meV, keV, MeV, Ha, Ry, cm-1, Hz, THz, nm, angstrom, pm or um"
 METHOD = "method", "mu", "correlation", "potential", "kernel"
+HAMILTONIAN = "relativistic", "nucleus", "speed_of_light"
 BASIS = "knots", "splines", "order", "rmax"
 
 
@@ -208,6 +209,17 @@ def _atom(atom: str, configuration: str | None, unpolarised: bool) -> Atom | str
     return make_atom(atom, configuration, not unpolarised)
 
 
+def _atom_with_hamiltonian(
+    atom: Atom | str, relativistic: bool, nucleus: str | None, speed_of_light: float | None
+) -> Atom | str:
+    from gpuspec.atoms.hamiltonian import with_hamiltonian
+
+    if isinstance(atom, str):
+        refuse_given("A diatomic has point nuclei and no relativity", *HAMILTONIAN)
+        return atom
+    return with_hamiltonian(atom, relativistic, nucleus, speed_of_light)
+
+
 atom = grouped(
     "atom",
     _atom,
@@ -215,6 +227,20 @@ atom = grouped(
     click.option("--configuration", help='Such as "[Ne] 3p1".  [default: the observed one]'),
     click.option("--unpolarised", is_flag=True, help="Share open shells evenly between spins."),
 )
+hamiltonian = grouped(
+    "atom",
+    _atom_with_hamiltonian,
+    click.option(
+        "--relativistic", is_flag=True, help="Use Dirac's equation, with shells such as 5p3/2."
+    ),
+    click.option(
+        "--nucleus",
+        metavar="finite|point",
+        help="[default: finite with --relativistic, else point]",
+    ),
+    click.option("--speed-of-light", type=float, help="In atomic units.  [default: 137.036]"),
+)
+"""It goes below `atom`, whose result it changes."""
 form = click.option(
     "--form",
     default="full",

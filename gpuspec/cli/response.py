@@ -42,6 +42,7 @@ class _ResonanceSettings(options.AdjustedTheory):
 
 @click.command()
 @options.atom
+@options.hamiltonian
 @options.method
 @options.adjustments
 @options.energies
@@ -72,6 +73,7 @@ def spectrum(
 
 @click.command()
 @options.atom
+@options.hamiltonian
 @options.method
 @options.adjustments
 @options.energies
@@ -101,6 +103,7 @@ def polarizability(
 
 @click.command()
 @options.atom
+@options.hamiltonian
 @options.method
 @options.adjustments
 @click.option("--term", help="Such as 1P, 3S or 2D.  [default: the one that the dipole allows]")
@@ -127,6 +130,7 @@ def lines(
 
 @click.command()
 @options.atom
+@options.hamiltonian
 @options.method
 @options.adjustments
 @click.option("--from", "start", type=QUANTITY, required=True, help="One end of the window.")

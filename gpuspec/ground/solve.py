@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from gpuspec import checks, progress
 from gpuspec.atoms.atom import Atom, make_atom
+from gpuspec.atoms.hamiltonian import with_hamiltonian
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.select import get_backend
 from gpuspec.backend.threads import blas_threads
@@ -42,6 +43,9 @@ def ground_state(
     *,
     configuration: str | None = None,
     polarised: bool = True,
+    relativistic: bool = False,
+    nucleus: str | None = None,
+    speed_of_light: float | None = None,
     backend: str = "auto",
     max_iterations: int = MAX_ITERATIONS,
     tolerance: float = TOLERANCE,
@@ -54,6 +58,10 @@ def ground_state(
     `method` is `LDA()`, `HF()` (the default), `RSH(mu)` or `LRSH(mu)`. With no `basis`, one is
     chosen for the atom, and response calculations refine it when their energies need more.
 
+    `relativistic` gives Dirac-Fock or Dirac-LDA, with shells such as "5p1/2" and "5p3/2" and no
+    spin polarisation. `nucleus` is "finite" (the default with relativity) or "point" (the default
+    without). `speed_of_light`, in atomic units, replaces `units.c` in the Dirac equation.
+
     `tolerance`, from 1e-12 to 1e-3 Ha, is on the last change of the field acting on the orbitals.
     Orbital energies are about that accurate, and the total energy much more so.
 
@@ -62,8 +70,9 @@ def ground_state(
     """
     checks.integer("max_iterations", max_iterations, 1)
     tolerance = checks.number("tolerance", tolerance, 1e-12, 1e-3)
+    chosen = make_atom(atom, configuration, polarised)
+    chosen = with_hamiltonian(chosen, relativistic, nucleus, speed_of_light)
     with get_backend(backend).active() as device:
-        chosen = make_atom(atom, configuration, polarised)
         state, _ = solve(chosen, as_method(method), basis, device, max_iterations, tolerance)
     warn(state.warnings)
     return state

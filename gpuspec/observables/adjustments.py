@@ -1,4 +1,4 @@
-"""What a user may change in the model of any response: its thresholds, and the SCF's tolerance."""
+"""What a user may change in any response: the Hamiltonian, the thresholds, the SCF's tolerance."""
 
 import re
 from collections.abc import Mapping
@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from gpuspec import checks
 from gpuspec.atoms.atom import Atom
+from gpuspec.atoms.hamiltonian import with_hamiltonian
 from gpuspec.backend.interface import Backend
 from gpuspec.errors import InputError
 from gpuspec.ground.default_basis import AutoBasis
@@ -27,6 +28,23 @@ RELAXED = "relaxed"
 TOLERANCES = 1e-12, 1e-3
 PLAUSIBLE_RATIO = 4
 """A threshold further than this factor from the orbital's is likely to be in the wrong unit."""
+
+
+def chosen_system(
+    system: System, relativistic: bool, nucleus: str | None, speed_of_light: float | None
+) -> Atom | GroundState:
+    """The atom with this Hamiltonian, or the ground state if it has it already."""
+    atom = with_hamiltonian(atom_of(system), relativistic, nucleus, speed_of_light)
+    if not isinstance(system, GroundState):
+        return atom
+    if atom != system.atom:
+        own = system.atom
+        relativity = f"relativity at c = {own.c:.10g}" if own.relativistic else "no relativity"
+        raise InputError(
+            f"This ground state was solved with {relativity} and a {own.nucleus} nucleus. Give "
+            "relativistic, nucleus and speed_of_light to ground_state, and leave them out here."
+        )
+    return system
 
 
 def shell_label(atom: Atom, typed: object) -> str:

@@ -17,7 +17,7 @@ from gpuspec.ground.methods import Method
 from gpuspec.ground.state import GroundState
 from gpuspec.models.interface import BOX_FORMS, GAUGES, Model, Request
 from gpuspec.models.selection import System, atom_of, backend_for
-from gpuspec.observables.adjustments import Adjustments, Thresholds
+from gpuspec.observables.adjustments import Adjustments, Thresholds, chosen_system
 from gpuspec.observables.box_lines import BoxSpectrum, line_warnings
 from gpuspec.observables.frequencies import MAX_ENERGY
 from gpuspec.observables.provenance import provenance
@@ -94,6 +94,9 @@ def lines(
     *,
     method: Method | None = None,
     basis: Basis | AutoBasis | None = None,
+    relativistic: bool = False,
+    nucleus: str | None = None,
+    speed_of_light: float | None = None,
     form: str = "full",
     gauge: str = "length",
     continuum: float = 0.0,
@@ -108,6 +111,7 @@ def lines(
     states are resolved up to the photon energy `continuum`, in Ha. The other arguments are those
     of `photoionization`.
     """
+    system = chosen_system(system, relativistic, nucleus, speed_of_light)
     count = checks.integer("count", count, 1, MAX_LINES)
     form, gauge = checks.choice("form", form, BOX_FORMS), checks.choice("gauge", gauge, GAUGES)
     continuum = checks.number("continuum", continuum, 0, MAX_ENERGY)

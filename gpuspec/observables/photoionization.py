@@ -12,7 +12,13 @@ from gpuspec.ground.default_basis import AutoBasis
 from gpuspec.ground.methods import Method
 from gpuspec.models.interface import Model
 from gpuspec.models.selection import System, atom_of, backend_for, workload
-from gpuspec.observables.adjustments import Adjustments, Thresholds, lowest_hole, shell_label
+from gpuspec.observables.adjustments import (
+    Adjustments,
+    Thresholds,
+    chosen_system,
+    lowest_hole,
+    shell_label,
+)
 from gpuspec.observables.cross_sections import cross_sections
 from gpuspec.observables.frequencies import MAX_ENERGY, as_frequencies, require_result_room
 from gpuspec.observables.options import Options
@@ -83,6 +89,9 @@ def photoionization(
     *,
     method: Method | None = None,
     basis: Basis | AutoBasis | None = None,
+    relativistic: bool = False,
+    nucleus: str | None = None,
+    speed_of_light: float | None = None,
     angular: bool = False,
     adaptive: bool = False,
     max_n: int = MAX_N,
@@ -100,7 +109,8 @@ def photoionization(
     """The cross section σ(ω) = (4πω/c) Im α(ω + i broadening) at photon `energies` [energy], in Ha.
 
     `system` is a ground state, or an atom's name with an optional `method` and `basis`. Unless the
-    basis was fixed by the caller, it is refined to resolve the highest energy.
+    basis was fixed by the caller, it is refined to resolve the highest energy. `relativistic`,
+    `nucleus` and `speed_of_light` are those of `ground_state`; with relativity, HF gives RRPA.
 
     `angular` adds asymmetry parameters and delays. `adaptive` sorts the energies and adds more
     around every resonance up to the quantum number `max_n`.
@@ -115,6 +125,7 @@ def photoionization(
     `ground_state`. With `electron_energies`, a shell such as "3p", the `energies` count from its
     lowest threshold; the result's `energies` are still the photon's.
     """
+    system = chosen_system(system, relativistic, nucleus, speed_of_light)
     omega = as_frequencies(energies)
     broadening = checks.number("broadening", broadening, 0, MAX_ENERGY)
     options = Options.checked(solver, boundary, form, gauge)

@@ -13,7 +13,7 @@ from gpuspec.ground.default_basis import AutoBasis
 from gpuspec.ground.methods import Method
 from gpuspec.models.interface import Model
 from gpuspec.models.selection import System, backend_for, workload
-from gpuspec.observables.adjustments import Adjustments, Thresholds
+from gpuspec.observables.adjustments import Adjustments, Thresholds, chosen_system
 from gpuspec.observables.frequencies import MAX_ENERGY, as_frequencies
 from gpuspec.observables.nearby_lines import line_warnings
 from gpuspec.observables.options import Options
@@ -61,6 +61,9 @@ def polarizability(
     *,
     method: Method | None = None,
     basis: Basis | AutoBasis | None = None,
+    relativistic: bool = False,
+    nucleus: str | None = None,
+    speed_of_light: float | None = None,
     form: str = "full",
     gauge: str = "length",
     broadening: float = 0.0,
@@ -76,6 +79,7 @@ def polarizability(
     Frequencies may be real, imaginary (`1j * xi`) or complex, with neither part negative. The other
     arguments are those of `photoionization`.
     """
+    system = chosen_system(system, relativistic, nucleus, speed_of_light)
     omega = as_frequencies(frequencies, "frequencies", allow_complex=True)
     broadening = checks.number("broadening", broadening, 0, MAX_ENERGY)
     if broadening:

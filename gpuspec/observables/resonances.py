@@ -14,7 +14,7 @@ from gpuspec.ground.methods import Method
 from gpuspec.models.interface import Request
 from gpuspec.models.selection import System, backend_for
 from gpuspec.observables import fano
-from gpuspec.observables.adjustments import Adjustments, Thresholds
+from gpuspec.observables.adjustments import Adjustments, Thresholds, chosen_system
 from gpuspec.observables.frequencies import MAX_ENERGY
 from gpuspec.observables.provenance import provenance
 from gpuspec.observables.resonance_names import ChannelSeries, names_of
@@ -148,6 +148,9 @@ def resonances(
     *,
     method: Method | None = None,
     basis: Basis | AutoBasis | None = None,
+    relativistic: bool = False,
+    nucleus: str | None = None,
+    speed_of_light: float | None = None,
     max_n: int = MAX_N,
     form: str = "full",
     thresholds: Thresholds | None = None,
@@ -159,6 +162,7 @@ def resonances(
     Rydberg series stop at the principal quantum number `max_n`. `form` is "full" or "tda". The
     other arguments are those of `photoionization`.
     """
+    system = chosen_system(system, relativistic, nucleus, speed_of_light)
     low, high = (checks.number("Each end of the window", end, 0, MAX_ENERGY) for end in (low, high))
     if not low < high:
         raise InputError("The window is empty. Give its lower end first.")

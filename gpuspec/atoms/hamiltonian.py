@@ -1,0 +1,54 @@
+"""The choices that a user makes of an atom's Hamiltonian: relativity, and the nucleus's size."""
+
+from dataclasses import replace
+
+from gpuspec import checks, units
+from gpuspec.atoms.atom import Atom, with_relativity
+from gpuspec.errors import InputError
+
+NUCLEI = "finite", "point"
+MAX_SPEED_OF_LIGHT = 1e6
+"""In atomic units. Beyond it, rounding errors in terms of the order of c² outweigh relativity."""
+
+
+def _checked_speed(atom: Atom, speed_of_light: object) -> float:
+    """Dirac's 1s state about a point charge goes as r^√(1 - Z²/c²), so c has to exceed Z."""
+    c = checks.number("speed_of_light", speed_of_light)
+    if c <= atom.z:
+        raise InputError(
+            f"A speed of light of {c:g} is too small for {atom}: Dirac's equation needs one above "
+            f"Z = {atom.z}. It is in atomic units, in which the true one is {units.c:.3f}."
+        )
+    if c > MAX_SPEED_OF_LIGHT:
+        raise InputError(
+            f"The speed of light may be {MAX_SPEED_OF_LIGHT:g} at most, not {c:g}. It is in atomic "
+            f"units, in which the true one is {units.c:.3f}. For an infinite one, leave out "
+            "relativity."
+        )
+    return c
+
+
+def with_hamiltonian(
+    atom: Atom,
+    relativistic: bool = False,
+    nucleus: str | None = None,
+    speed_of_light: float | None = None,
+) -> Atom:
+    """The atom for a user's three arguments. What they leave open stays as `atom` has it.
+
+    An atom that becomes relativistic gets a finite nucleus and the true speed of light.
+    """
+    if relativistic not in (False, True):
+        raise InputError(f"relativistic must be True or False, not {relativistic!r}.")
+    if relativistic and not atom.relativistic:
+        atom = with_relativity(atom, units.c)
+    if nucleus is not None:
+        atom = replace(atom, nucleus=checks.choice("nucleus", nucleus, NUCLEI))
+    if speed_of_light is None:
+        return atom
+    if not atom.relativistic:
+        raise InputError(
+            "The speed of light has no effect without relativity. Add --relativistic "
+            "(relativistic=True in Python), or leave it out."
+        )
+    return replace(atom, speed_of_light=_checked_speed(atom, speed_of_light))
