@@ -128,13 +128,14 @@ extern "C" __global__ void near_fields(
     fields[at] = field;
 }
 
-// R[own, a, offset, b]: the pair (a, a + own) in the fields of the pair (b, b + offset).
+// R[own, a, offset, b] += the pair (a, a + own) in the fields of the pair (b, b + offset). Each has
+// its own set of splines, which starts at first_row or first_column in a stack of `splines`.
 // One thread per integral, with b running fastest.
 extern "C" __global__ void assemble(
     const double* __restrict__ products, const double* __restrict__ inner,
     const double* __restrict__ outer, const double* __restrict__ beyond,
     const double* __restrict__ within, const double* __restrict__ fields, int cells,
-    double* __restrict__ out) {
+    int splines, int first_row, int first_column, double* __restrict__ out) {
     const int n = cells + ORDER - 1;
     const Index at = thread_index(), row = ORDER * n;
     if (at >= row * row) return;
@@ -147,5 +148,6 @@ extern "C" __global__ void assemble(
             value += products[((i * TERMS + m) * ORDER + own) * WIDTH + a - i] *
                      fields[(i * TERMS + m) * row + pair];
     }
-    out[at] = value;
+    const Index line = (Index(own) * splines + first_row + a) * ORDER + pair / n;
+    out[line * splines + first_column + pair % n] += value;
 }

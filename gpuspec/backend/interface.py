@@ -91,10 +91,11 @@ class Backend(ABC):
         """
 
     @abstractmethod
-    def radial_integrals(self, plan: CellPlan, multipole: Multipole) -> Array:
+    def radial_integrals(self, plan: CellPlan, *sets: Multipole) -> Array:
         """R[d, a, e, b] = ∫∫ B_a B_(a+d)(r) w^k(r, r') B_b B_(b+e)(r'); 0 past the last spline.
 
-        The shape is [order, spline, order, spline].
+        The shape is [order, spline, order, spline]. The splines are those of all `sets`, stacked,
+        and a pair from two different sets gives 0. The last set has the plan's own order.
         """
 
     @abstractmethod

@@ -76,15 +76,28 @@ class CellPlan:
 
 @dataclass(frozen=True, eq=False)
 class Multipole:
-    """The separable factors of r_<^k / r_>^(k+1) on each cell (a, b), scaled to stay in range."""
+    """The separable factors of r_<^k / r_>^(k+1) on each cell (a, b), scaled to stay in range.
+
+    They belong to one set of splines. A table may stack several sets on the same cells.
+    """
 
     k: int
+    products: Floats
+    """Those of the set, in the layout of `CellPlan.products`. A lower order is padded with 0."""
+    start: int
+    """The place of the set's first spline in the stack."""
     inner: Floats
     """[cell, offset, a] ∫ B B (r/b)^k."""
     outer: Floats
     """[cell, offset, a] ∫ B B (a/r)^k / r."""
     shrink: Floats
     """[cell] (a/b)^k."""
+
+    @property
+    def stop(self) -> int:
+        """The place after the set's last spline, padding included."""
+        cells, _, order, _ = self.products.shape
+        return self.start + cells + order - 1
 
 
 @dataclass(frozen=True, eq=False)

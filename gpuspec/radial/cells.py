@@ -152,12 +152,14 @@ def cell_plan(basis: Basis, mu: Range, top: int) -> CellPlan:
     )
 
 
-def multipole(plan: CellPlan, k: int) -> Multipole:
+def multipole(plan: CellPlan, k: int, products: Floats | None = None, start: int = 0) -> Multipole:
     """The moments through which separate cells interact. `Multipole` gives the shapes.
 
-    On a cell (low, high) they are ∫ B B (r/high)^k and ∫ B B (low/r)^k / r.
+    On a cell (low, high) they are ∫ B B (r/high)^k and ∫ B B (low/r)^k / r. The splines are the
+    plan's own, unless the `products` of others are given.
     """
-    cells, terms, order, width = plan.products.shape
+    products = plan.products if products is None else products
+    cells, terms, order, width = products.shape
     r = plan.nodes
     cell = np.repeat(np.arange(cells), np.diff(plan.first_node))
     low, high = plan.edges[cell], plan.edges[cell + 1]
@@ -167,8 +169,8 @@ def multipole(plan: CellPlan, k: int) -> Multipole:
     powers = np.stack([(r / high) ** k, (low / r) ** k / r], axis=1)
     integrands = powers[:, :, None] * legendre[:, None]
     of_legendre = np.add.reduceat(integrands, plan.first_node[:-1])  # [cell, 2, polynomial]
-    of_products = of_legendre @ plan.products.reshape(cells, terms, -1)
+    of_products = of_legendre @ products.reshape(cells, terms, -1)
 
     moments = of_products.reshape(cells, 2, order, width)
     shrink = (plan.edges[:-1] / plan.edges[1:]) ** k
-    return Multipole(k, moments[:, 0].copy(), moments[:, 1].copy(), shrink)
+    return Multipole(k, products, start, moments[:, 0].copy(), moments[:, 1].copy(), shrink)

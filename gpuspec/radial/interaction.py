@@ -44,6 +44,8 @@ class Interaction:
 
     def __init__(self, basis: Basis, backend: Backend, mu: Range = math.inf) -> None:
         self.basis, self.backend, self.mu = basis, backend, mu
+        self.order = basis.order
+        """The number of offsets in a table."""
         self._plans: dict[int, CellPlan] = {}
         self._integrals: dict[int, Array] = {}
 
@@ -65,16 +67,19 @@ class Interaction:
         if mu == math.inf and backend.name == "cpu" and is_small(basis):
             return _host_coulomb(basis, k)
         require_table_room(basis, backend, 1)
+        plan = self._plan(basis, k)
+        return backend.radial_integrals(plan, multipole(plan, k))
+
+    def _plan(self, basis: Basis, k: int) -> CellPlan:
         top = _top(k)
         if top not in self._plans:
-            self._plans[top] = cell_plan(basis, mu, top)
-        plan = self._plans[top]
-        return backend.radial_integrals(plan, multipole(plan, k))
+            self._plans[top] = cell_plan(basis, self.mu, top)
+        return self._plans[top]
 
     def direct(self, k: int, densities: Array) -> Array:
         """J[x, a, b] = Σ_cd (ab|cd)^k D[x, c, d], in Ha. Both are on the backend."""
         xp = self.backend.xp
-        pairs = pack(xp, densities, self.basis.order)
+        pairs = pack(xp, densities, self.order)
         return unpack(xp, self.backend.direct(self.integrals(k), pairs))
 
     def exchange(self, k: int, densities: Array) -> Array:
@@ -99,11 +104,18 @@ def integral_bytes(splines: int, order: int, multipoles: int) -> float:
     return 8.0 * (splines * order) ** 2 * (multipoles + 4)
 
 
-def require_table_room(basis: Basis, backend: Backend, multipoles: int) -> None:
+def table_shape(basis: Basis, spinors: bool = False) -> tuple[int, int]:
+    """The splines and the order of a table. That of `spinors` stacks P's splines and Q's."""
+    return (2 * basis.splines + 1, basis.order + 1) if spinors else (basis.splines, basis.order)
+
+
+def require_table_room(
+    basis: Basis, backend: Backend, multipoles: int, spinors: bool = False
+) -> None:
     """Raises InputError unless that many more tables fit. Small ones are not worth the question."""
-    if not is_small(basis):
+    if spinors or not is_small(basis):
         require_memory(
-            integral_bytes(basis.splines, basis.order, multipoles),
+            integral_bytes(*table_shape(basis, spinors), multipoles),
             f"The integrals over {basis}",
             "Use fewer splines or a lower order.",
             backend.free_memory(),

@@ -122,8 +122,8 @@ class CpuBackend(Backend):
         for helper in helpers:
             helper.result()
 
-    def radial_integrals(self, plan: CellPlan, multipole: Multipole) -> Array:
-        return integrals.radial_integrals(plan, multipole)
+    def radial_integrals(self, plan: CellPlan, *sets: Multipole) -> Array:
+        return integrals.radial_integrals(plan, sets)
 
     def cell_pairs(self, plan: CellPlan, k: int) -> Array:
         return integrals.cell_pairs(plan, k)

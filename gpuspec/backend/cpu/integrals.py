@@ -1,5 +1,7 @@
 """Four-index radial integrals by the integration-cell algorithm, and their contractions."""
 
+from itertools import product
+
 import numpy as np
 
 from gpuspec.backend.arrays import Array, Floats, Integers
@@ -130,12 +132,16 @@ def _assemble(
     products: Floats,
     inner: Floats,
     outer: Floats,
+    column_products: Floats,
+    column_inner: Floats,
+    column_outer: Floats,
     shrink: Floats,
     slots: Integers,
     blocks: Floats,
     strip: Floats,
     beyond: Floats,
     within: Floats,
+    size: int,
     out: Floats,
 ) -> None:
     """Sum the cell pairs into packed rows, one cell of the first electron at a time.
@@ -143,6 +149,8 @@ def _assemble(
     For cell i, `beyond[i]` and `within` hold the Coulomb fields of the pairs in the cells outside
     and inside it, and `strip` holds the fields of its near neighbours, by Legendre polynomial.
     Columns that are clear of all the cells of a row's pair take one pass, with its whole moment.
+    Rows and columns each have their own set of splines. `out` starts at their block of a table
+    over `size` splines.
     """
     cells, terms, order, width = products.shape
     n = cells + order - 1
@@ -153,7 +161,7 @@ def _assemble(
             store(
                 beyond, i * row_size + slot, shrink[i + 1] * load(beyond, (i + 1) * row_size + slot)
             )
-        _add_cell(beyond, i * row_size, stride, outer, i + 1, 1.0)
+        _add_cell(beyond, i * row_size, stride, column_outer, i + 1, 1.0)
 
     for i in range(cells):
         low, high = i, i
@@ -171,14 +179,14 @@ def _assemble(
                         field = splat(0.0)
                         for p in range(terms):
                             at = ((j * terms + p) * order + offset) * width + b
-                            field += strip[terms, 0, p] * load(products, at)
+                            field += strip[terms, 0, p] * load(column_products, at)
                         slot = m * row_size + offset * stride + j + b
                         store(strip, slot, load(strip, slot) + field)
         high += order
 
         for own in range(order):
             for a in range(order - own):
-                row = (own * n + i + a) * order * n
+                row = (own * size + i + a) * order * size
                 rising, falling = inner[i, own, a], outer[i, own, a]
                 first, last = max(i + a + own - order + 1, 0), min(i + a, cells - 1)
                 begin, end = first - first % WIDTH, (i + a + order + WIDTH - 1) // WIDTH * WIDTH
@@ -186,18 +194,18 @@ def _assemble(
                     moment = 0.0
                     for j in range(last, first - 1, -1):
                         moment = moment * shrink[j] + outer[j, own, i + a - j]
-                    _add_row(out, row, n, 0, begin, moment, within, 0)
+                    _add_row(out, row, size, 0, begin, moment, within, 0)
                 if i == last:
                     moment = 0.0
                     for j in range(first, last + 1):
                         moment = moment * shrink[j] + inner[j, own, i + a - j]
-                    _add_row(out, row, n, end, n, moment, beyond, i)
+                    _add_row(out, row, size, end, n, moment, beyond, i)
                 for offset in range(order):
                     for b in range(begin, min(end, n), WIDTH):
                         slot = offset * stride + b
                         value = rising * load(beyond, i * row_size + slot)
                         value += falling * load(within, slot)
-                        slot = row + offset * n + b
+                        slot = row + offset * size + b
                         store(out, slot, load(out, slot) + value)
                 at = (i * terms * order + own) * width + a
                 for b in range(low, high, WIDTH):
@@ -208,17 +216,17 @@ def _assemble(
                             weight = element(products, at + m * order * width)
                             value += weight * load(strip, m * row_size + slot)
                             other += weight * load(strip, m * row_size + slot + stride)
-                        slot = row + offset * n + b
+                        slot = row + offset * size + b
                         store(out, slot, load(out, slot) + value)
                         if offset + 1 < order:
-                            store(out, slot + n, load(out, slot + n) + other)
+                            store(out, slot + size, load(out, slot + size) + other)
 
         for line in range(terms * order):
             for b in range(low, high, WIDTH):
                 store(strip, line * stride + b, 0.0)
         for slot in range(0, row_size, WIDTH):
             store(within, slot, shrink[i] * load(within, slot))
-        _add_cell(within, 0, stride, inner, i, 1.0)
+        _add_cell(within, 0, stride, column_inner, i, 1.0)
 
 
 def cell_pairs(plan: CellPlan, k: int) -> Floats:
@@ -247,27 +255,32 @@ def cell_pairs(plan: CellPlan, k: int) -> Floats:
     return blocks
 
 
-def radial_integrals(plan: CellPlan, multipole: Multipole) -> Floats:
+def radial_integrals(plan: CellPlan, sets: tuple[Multipole, ...]) -> Floats:
     """See `Backend.radial_integrals`."""
     cells, terms, order, _ = plan.products.shape
-    n = cells + order - 1
-    blocks = cell_pairs(plan, multipole.k)
+    size = sets[-1].stop
+    blocks = cell_pairs(plan, sets[0].k)
     # Lanes that run past the end of a row carry zeros, and the spare room takes the last ones.
-    groups = n // WIDTH + 3
-    out = np.zeros((order * n) ** 2 + WIDTH)
-    _assemble(
-        plan.products,
-        multipole.inner,
-        multipole.outer,
-        multipole.shrink,
-        plan.slots,
-        blocks,
-        scratch((terms + 1) * order * groups).reshape(terms + 1, order, -1),
-        scratch(cells * order * groups).reshape(cells, order, -1),
-        scratch(order * groups).reshape(1, order, -1),
-        out,
-    )
-    return out[:-WIDTH].reshape(order, n, order, n)
+    groups = (cells + order - 1) // WIDTH + 3
+    out = np.zeros((order * size) ** 2 + WIDTH)
+    for rows, columns in product(sets, repeat=2):
+        _assemble(
+            rows.products,
+            rows.inner,
+            rows.outer,
+            columns.products,
+            columns.inner,
+            columns.outer,
+            rows.shrink,
+            plan.slots,
+            blocks,
+            scratch((terms + 1) * order * groups).reshape(terms + 1, order, -1),
+            scratch(cells * order * groups).reshape(cells, order, -1),
+            scratch(order * groups).reshape(1, order, -1),
+            size,
+            out[rows.start * order * size + columns.start :],
+        )
+    return out[:-WIDTH].reshape(order, size, order, size)
 
 
 @kernel

@@ -119,8 +119,8 @@ class CudaBackend(Backend):
             self.cupy.get_default_memory_pool().free_all_blocks()
             size //= 2
 
-    def radial_integrals(self, plan: CellPlan, multipole: Multipole) -> Array:
-        return integrals.radial_integrals(self.gpu, plan, multipole)
+    def radial_integrals(self, plan: CellPlan, *sets: Multipole) -> Array:
+        return integrals.radial_integrals(self.gpu, plan, sets)
 
     def cell_pairs(self, plan: CellPlan, k: int) -> Array:
         return integrals.cell_pairs(self.gpu, plan, k)

@@ -1,5 +1,7 @@
 """Launchers for the four-index integrals and their contractions."""
 
+from functools import partial
+
 import numpy as np
 
 from gpuspec.backend.arrays import Array
@@ -29,26 +31,27 @@ def cell_pairs(gpu: Launcher, plan: CellPlan, k: int) -> Array:
     return blocks
 
 
-def radial_integrals(gpu: Launcher, plan: CellPlan, multipole: Multipole) -> Array:
+def radial_integrals(gpu: Launcher, plan: CellPlan, sets: tuple[Multipole, ...]) -> Array:
     """See `Backend.radial_integrals`."""
     cells, terms, order, _ = plan.products.shape
-    n = cells + order - 1
-    products = gpu.dense(plan.products)
-    inner, outer = gpu.dense(multipole.inner), gpu.dense(multipole.outer)
+    n, size = cells + order - 1, sets[-1].stop
+    launch = partial(gpu.launch, ORDER=order)
+    shrink = gpu.dense(sets[0].shrink)
+    neighbours = gpu.dense(plan.slots, np.int64), cell_pairs(gpu, plan, int(sets[0].k))
+    sent = [
+        (one.start, gpu.dense(one.products), gpu.dense(one.inner), gpu.dense(one.outer))
+        for one in sets
+    ]
 
-    beyond, within = gpu.xp.empty((cells, order, n)), gpu.xp.empty((cells, order, n))
-    moments = inner, outer, gpu.dense(multipole.shrink)
-    gpu.launch("integrals.far_fields", order * n, 64, *moments, cells, beyond, within, ORDER=order)
-
+    far = gpu.xp.empty((cells, order, n)), gpu.xp.empty((cells, order, n))
     near = gpu.xp.empty((cells, terms, order, n))
-    neighbours = gpu.dense(plan.slots, np.int64), cell_pairs(gpu, plan, int(multipole.k))
-    gpu.launch(
-        "integrals.near_fields", near.size, 256, products, *neighbours, cells, near, ORDER=order
-    )
-
-    out = gpu.xp.empty((order, n, order, n))
-    parts = products, inner, outer, beyond, within, near
-    gpu.launch("integrals.assemble", out.size, 256, *parts, cells, out, ORDER=order)
+    out = gpu.xp.zeros((order, size, order, size))
+    for first_column, products, inner, outer in sent:
+        launch("integrals.far_fields", order * n, 64, inner, outer, shrink, cells, *far)
+        launch("integrals.near_fields", near.size, 256, products, *neighbours, cells, near)
+        for first_row, *rows in sent:
+            block = size, first_row, first_column, out
+            launch("integrals.assemble", (order * n) ** 2, 256, *rows, *far, near, cells, *block)
     return out
 
 
