@@ -24,8 +24,10 @@ def times(bands: Floats, vectors: Floats) -> Floats:
 class BandSolver:
     """The LU factors of a matrix over the inner splines. It need not be definite."""
 
-    def __init__(self, bands: Floats) -> None:
-        inner = bands[:, 1:-1]
+    def __init__(self, bands: Floats, first: int = 1) -> None:
+        """The inner splines start at `first`, and leave out the last."""
+        self._inner = slice(first, -1)
+        inner = bands[:, self._inner]
         self._width = width = len(bands) - 1
         storage = np.zeros((3 * width + 1, inner.shape[1]), order="F")
         storage[2 * width] = inner[0]
@@ -36,10 +38,10 @@ class BandSolver:
 
     def __call__(self, right: Floats) -> Floats:
         """The solution for each right side. A singular matrix gives some that are not finite."""
-        width = self._width
-        inner, _ = lapack.dgbtrs(self._factors, width, width, right[:, 1:-1].T, self._pivots)
+        width, inner = self._width, self._inner
+        solved, _ = lapack.dgbtrs(self._factors, width, width, right[:, inner].T, self._pivots)
         solutions = np.zeros_like(right)
-        solutions[:, 1:-1] = inner.T
+        solutions[:, inner] = solved.T
         return solutions
 
 

@@ -56,9 +56,16 @@ class NodeGrid:
     and cover all splines.
     """
 
-    def __init__(self, basis: Basis, backend: Backend) -> None:
+    components = 1
+    """The rows of values that one orbital has."""
+    at_origin = 1
+    """So many of its first coefficients vanish."""
+
+    def __init__(self, basis: Basis, backend: Backend, points: int | None = None) -> None:
         self.basis, self.backend = basis, backend
-        self.points = TILE * math.ceil((2 * basis.order - 1) / TILE)
+        self.size = basis.splines
+        """An orbital's coefficients."""
+        self.points = points or TILE * math.ceil((2 * basis.order - 1) / TILE)
         """Nodes to a cell."""
         edges, xp = np.array(basis.breakpoints), backend.xp
         r, weights = composite_rule(edges, self.points)
@@ -67,6 +74,23 @@ class NodeGrid:
         self._values = xp.asarray(values.transpose(0, 2, 1).copy())
         self._weighted = xp.asarray(values * weights[..., None])
         self._splines = xp.asarray(np.arange(len(r))[:, None] + np.arange(basis.order))
+
+    def arranged(self, vectors: Floats) -> Floats:
+        """[..., coefficient] on the host, from an orbital's order to that of the grid."""
+        return vectors
+
+    def rows(self, orbital: int) -> range:
+        """Those of the values of an orbital, or of a channel."""
+        return range(self.components * orbital, self.components * (orbital + 1))
+
+    def paired(self, terms: Iterable[Term]) -> list[Term]:
+        """Terms whose factor and row are both orbitals, component by component: PP + QQ."""
+        n = self.components
+        return [Term(c, n * factor + p, n * row + p) for c, factor, row in terms for p in range(n)]
+
+    def of_pairs(self, fields: Iterable[Field]) -> list[Field]:
+        """The same for the sources and the targets of fields."""
+        return [Field(f.k, self.paired(f.sources), self.paired(f.targets)) for f in fields]
 
     def values(self, coefficients: Array) -> Array:
         """[..., node] the expansions coefficients[..., spline]."""

@@ -9,6 +9,7 @@ import copy
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
+from typing import Self
 
 import numpy as np
 
@@ -21,21 +22,13 @@ from gpuspec.models.particle_hole.fields import Fields
 from gpuspec.models.particle_hole.local_kernel import LocalKernel
 from gpuspec.models.particle_hole.nodal_orbitals import NodalOrbitals
 from gpuspec.models.particle_hole.preconditioner import LocalBlock, LocalPreconditioner
-from gpuspec.models.particle_hole.shells import Shells
 from gpuspec.radial.band_products import band_product, band_rows
 from gpuspec.radial.eigenstates import eigenstates
 from gpuspec.radial.splines import unpack
+from gpuspec.solvers.gmres import Operator
 
 CLEARANCE = 0.2
 """A definite preconditioner stays below the lowest unoccupied level by this part of its energy."""
-
-
-def _local_hamiltonians(nodal: NodalOrbitals, blocks: Sequence[Block]) -> dict[Block, Floats]:
-    """[offset, a] the Fock operator without its nonlocal exchange, in Ha."""
-    space, electrons = nodal.field.space, nodal.local_bands()
-    nucleus = -space.atom.z / space.splines.r
-    cores = {l: space.splines.hamiltonian_bands(l, nucleus) for l in {l for _, l in blocks}}
-    return {(spin, l): cores[l] + electrons[spin] for spin, l in blocks}
 
 
 class ParticleHoleAction:
@@ -45,34 +38,37 @@ class ParticleHoleAction:
 
     def __init__(
         self,
-        shells: Shells,
+        nodal: NodalOrbitals,
         transitions: Sequence[Transition],
         request: Request,
         multipliers: Floats,
     ) -> None:
         """`multipliers` is Λ [channel, channel], in Ha."""
-        field, orbitals = shells.field, shells.orbitals
-        self.backend, self.transitions = field.space.backend, transitions
-        self.space, self.orbitals = field.space, orbitals
-        self.kept = slice(1, -1 if request.wall else None)
-        nodal = NodalOrbitals(shells, request)
-        self.grid = nodal.grid
-        self.vector_bytes = 2 * 8 * 4 * len(transitions) * self.grid.r.size
+        self.nodal, self.grid, self.transitions = nodal, nodal.grid, transitions
+        self.backend, self.space, self.orbitals = (
+            nodal.grid.backend,
+            nodal.field.space,
+            nodal.orbitals,
+        )
+        self.kept = slice(self.grid.at_origin, -1 if request.wall else None)
+        self.rows = self.grid.components * len(transitions)
+        """Those of the values on the nodes."""
+        self.vector_bytes = 2 * 8 * 4 * self.rows * self.grid.r.size
 
         fields = Fields(nodal, transitions, request)
         self.has_b, self.couplings = fields.has_b, list(fields.couplings())
-        local = None if request.form == "bare" else field.local(orbitals, kernel=True)
-        self.local_kernel = None if local is None else LocalKernel(fields, local.kernel)
+        kernel = None if request.form == "bare" else nodal.kernel(request.triplet)
+        self.local_kernel = None if kernel is None else LocalKernel(fields, kernel)
 
-        xp, overlap = self.backend.xp, field.space.splines.bands()
-        blocks = list(dict.fromkeys((t.hole.spin, t.l) for t in transitions))
-        hamiltonians = _local_hamiltonians(nodal, blocks)
-        own = np.array([hamiltonians[t.hole.spin, t.l] for t in transitions])
+        xp, overlap, electrons = self.backend.xp, nodal.overlap_bands, nodal.local_bands()
+        blocks = [nodal.angular.block(t) for t in transitions]
+        hamiltonians = {b: nodal.core_bands(b) + electrons[b[0]] for b in dict.fromkeys(blocks)}
+        own = np.array([hamiltonians[block] for block in blocks])
         self.local_bands, self.overlap_bands = xp.asarray(own[:, None]), xp.asarray(overlap)
         self._set_multipliers(multipliers)
 
         if nodal.exchange is not None:
-            slater = {s: nodal.slater_bands(s) for s in field.space.atom.spins}
+            slater = {s: nodal.slater_bands(s) for s in self.space.atom.spins}
             hamiltonians = {block: h + slater[block[0]] for block, h in hamiltonians.items()}
         self.hamiltonians = hamiltonians
         """Those of the preconditioner."""
@@ -97,10 +93,10 @@ class ParticleHoleAction:
         return other
 
     def _block(self, block: Block, hamiltonian: Floats, overlap: Floats) -> LocalBlock:
-        xp, transitions = self.backend.xp, self.transitions
-        channels = [a for a, t in enumerate(transitions) if (t.hole.spin, t.l) == block]
-        taken = [o.coefficients for o in self.orbitals if (o.spin, o.l) == block]
-        occupied = band_product(overlap, np.reshape(taken, (len(taken), overlap.shape[1])))
+        xp, block_of = self.backend.xp, self.nodal.angular.block
+        channels = [a for a, t in enumerate(self.transitions) if block_of(t) == block]
+        taken = [i for i, o in enumerate(self.orbitals) if block_of(o) == block]
+        occupied = band_product(overlap, self.nodal.vectors[taken])
         return LocalBlock(
             channels=xp.asarray(np.array(channels)),
             energies=xp.asarray(self.energies[channels]),
@@ -117,7 +113,7 @@ class ParticleHoleAction:
         overlap = self.space.splines.overlap[self.kept, self.kept]
         return float(eigenstates(hamiltonian, overlap, self.space.floor, number)[0][-1])
 
-    def definite(self) -> "ParticleHoleAction":
+    def definite(self) -> Self:
         """The same, with a static preconditioner that is positive even if a hole lies too high.
 
         It takes dense matrices over the splines.
@@ -133,23 +129,23 @@ class ParticleHoleAction:
 
     def _by_channel(self, vectors: Array) -> Array:
         """[channel, vector, spline] from [row, vector]."""
-        split = vectors.reshape(len(self.transitions), self.grid.basis.splines, -1)
+        split = vectors.reshape(len(self.transitions), self.grid.size, -1)
         return self.backend.xp.ascontiguousarray(split.transpose(0, 2, 1))
 
     def _by_row(self, vectors: Array) -> Array:
         return vectors.transpose(0, 2, 1).reshape(-1, vectors.shape[1])
 
     def apply(self, sums: Array, differences: Array) -> tuple[Array, Array]:
-        channels, first = len(self.transitions), sums.shape[1]
+        channels, rows, first = len(self.transitions), self.rows, sums.shape[1]
         coefficients = self._by_channel(self.backend.xp.hstack([sums, differences]))
         x = self.grid.values(coefficients)
-        out = self.grid.apply(self.couplings, x, 2 * channels if self.has_b else channels)
+        out = self.grid.apply(self.couplings, x, 2 * rows if self.has_b else rows)
         if self.local_kernel is not None:
             self.local_kernel.add(x, out)
-        total = out[:channels]
+        total = out[:rows]
         if self.has_b:
-            total[:, :first] += out[channels:, :first]
-            total[:, first:] -= out[channels:, first:]
+            total[:, :first] += out[rows:, :first]
+            total[:, first:] -= out[rows:, first:]
         integrals = band_product(self.gap_bands, coefficients) + self.grid.integrals(total)
         if self.between_holes is not None:
             mixed = self.between_holes @ coefficients.reshape(channels, -1)
@@ -160,5 +156,5 @@ class ParticleHoleAction:
     def overlap(self, vectors: Array) -> Array:
         return self._by_row(band_product(self.overlap_bands, self._by_channel(vectors)))
 
-    def preconditioner(self, omega: Array, beta: Array) -> LocalPreconditioner:
+    def preconditioner(self, omega: Array, beta: Array) -> Operator:
         return LocalPreconditioner(self.backend, self.blocks, self.kept, omega, beta)

@@ -1,21 +1,18 @@
 """The couplings of `couplings`, and the Fock exchange, as fields that act on the channels.
 
 For C channels, the output's row a is what A gives to the channel a, and row C + a what B gives.
-`shells` gives the weights of partly filled shells.
+`shells` gives the weights of partly filled shells. The grid spreads a row over its components.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from gpuspec.angular.coefficients import coupled
-from gpuspec.angular.ls import exchange_factors, multipole_factor
 from gpuspec.backend.couplings import Couplings
-from gpuspec.ground.mean_field import exchange_factor
-from gpuspec.ground.weights import filling, places
+from gpuspec.ground.weights import filling
 from gpuspec.models.interface import Request
 from gpuspec.models.particle_hole.channels import Transition
 from gpuspec.models.particle_hole.nodal_orbitals import NodalOrbitals
-from gpuspec.radial.nodal import Field, Term
+from gpuspec.radial.nodal import NEGLIGIBLE, Field, NodalInteraction, Term
 
 FAINT = 1e-8
 """The exchange with an orbital ends where it has fallen to this fraction of its peak.
@@ -31,18 +28,19 @@ class Fields:
         self, nodal: NodalOrbitals, transitions: Sequence[Transition], request: Request
     ) -> None:
         self.nodal, self.transitions, self.request = nodal, transitions, request
+        self.angular = nodal.angular
         labels = [orbital.label for orbital in nodal.orbitals]
         self.holes = [labels.index(t.hole.label) for t in transitions]
         """[channel] the index of its orbital."""
         self.has_b = request.form == "full"
-        self.spins = 1 if transitions[0].hole.spin else 2
+        self.spins = self.angular.spins(transitions[0].hole)
         """How many spins a channel stands for."""
 
     def density_terms(self, strength: float = 1.0) -> list[Term]:
         """[channel] √f g u_i x_a, whose sum is the transition density."""
         terms = []
         for a, t in enumerate(self.transitions):
-            factor = math.sqrt(filling(t.hole)) * multipole_factor(t.pair, self.request.rank)
+            factor = math.sqrt(filling(t.hole)) * self.angular.density(t)
             terms.append(Term(strength * factor, self.holes[a], a))
         return terms
 
@@ -59,18 +57,19 @@ class Fields:
     def _own_density_fields(self) -> Iterator[Field]:
         """What each open shell's excess adds to the field of its own transition density."""
         for i, orbital in enumerate(self.nodal.orbitals):
-            if self.nodal.excess[i]:
+            shell = self.nodal.shell[i]
+            if self.nodal.excess[i] and i == shell[0]:
                 strength = self.spins * self.nodal.excess[i] / filling(orbital)
-                sources = [term for term in self.density_terms(strength) if term.factor == i]
-                targets = [term for term in self.density_terms() if term.factor == i]
+                sources = [term for term in self.density_terms(strength) if term.factor in shell]
+                targets = [term for term in self.density_terms() if term.factor in shell]
                 yield Field(self.request.rank, sources, self.in_a_and_b(targets))
 
     def _crossed_terms(self, b: int, i: int, k: int) -> Iterator[Term]:
         """-β_k (aj|bi)^k, for the channels a of the hole i."""
         column = self.transitions[b]
         for a, row in enumerate(self.transitions):
-            if self.holes[a] == i and k in coupled(row.l, column.hole.l):
-                beta = exchange_factors(column.pair, row.pair, self.request.rank, k)[1]
+            if self.holes[a] == i and k in self.angular.multipoles(row, column.hole):
+                beta = self.angular.crossed(row, column, k)
                 weight = self.nodal.weight(i, self.holes[b])
                 yield Term(-weight * beta, self.holes[b], len(self.transitions) + a)
 
@@ -81,8 +80,8 @@ class Fields:
             partners = [(i, o) for i, o in enumerate(self.nodal.orbitals) if o.spin == spin]
             fields = []
             for i, orbital in partners:
-                for k in coupled(column.l, orbital.l):
-                    angular = exchange_factor((spin, column.l), k, (spin, orbital.l))
+                for k in self.angular.multipoles(column, orbital):
+                    angular = self.angular.exchange(column, orbital, k)
                     targets = [Term(-self.nodal.exchanging(i, self.holes[b]) * angular, i, b)]
                     if self.has_b:
                         targets += self._crossed_terms(b, i, k)
@@ -96,36 +95,44 @@ class Fields:
             if row.hole.spin != column.hole.spin:
                 continue
             i, j = sorted((self.holes[a], self.holes[b]))
-            for k in set(coupled(row.l, column.l)) & set(coupled(row.hole.l, column.hole.l)):
-                alpha = exchange_factors(column.pair, row.pair, self.request.rank, k)[0]
+            of_holes = self.angular.multipoles(row.hole, column.hole)
+            for k in set(self.angular.multipoles(row, column)) & set(of_holes):
+                alpha = self.angular.attraction(row, column, k)
                 yield Term(-self.nodal.weight(i, j) * alpha, self.nodal.pairs[i, j, k], b)
 
     def _own_charge_terms(self, a: int) -> list[Term]:
         """The direct part of e G. Its factor is a pair potential too."""
-        i = self.holes[a]
-        charge = self.nodal.excess[i] * places(self.transitions[a].hole)
-        return [Term(charge, self.nodal.pairs[i, i, 0], a)] if charge else []
+        return [Term(charge, pair, a) for charge, pair in self.nodal.own_charges(self.holes[a])]
 
     def _direct(self) -> Couplings:
-        nodal, one = self.nodal, len(self.nodal.pairs)
-        factors = nodal.xp.vstack([nodal.pair_potentials, nodal.xp.ones(nodal.grid.r.size)])
-        rows = range(len(self.transitions))
-        sources = [[*self._direct_terms(a), *self._own_charge_terms(a)] for a in rows]
-        fields = [Field(0, sources[a], [Term(1.0, one, a)]) for a in rows]
-        return nodal.grid.contact(fields, factors)
+        """Potentials, which act on each component alike."""
+        nodal, grid, one = self.nodal, self.nodal.grid, len(self.nodal.pairs)
+        factors = nodal.xp.vstack([nodal.pair_potentials, nodal.xp.ones(grid.r.size)])
+        fields = []
+        for a in range(len(self.transitions)):
+            terms = [*self._direct_terms(a), *self._own_charge_terms(a)]
+            for component, row in enumerate(grid.rows(a)):
+                sources = [Term(c, pair, grid.rows(b)[component]) for c, pair, b in terms]
+                fields.append(Field(0, sources, [Term(1.0, one, row)]))
+        return grid.contact(fields, factors)
+
+    def _through(
+        self, interaction: NodalInteraction, fields: Iterable[Field], faint: float = NEGLIGIBLE
+    ) -> Couplings:
+        return interaction.couplings(self.nodal.grid.of_pairs(fields), self.nodal.values, faint)
 
     def couplings(self) -> Iterator[Couplings]:
         """All but the local kernel f_xc."""
         nodal = self.nodal
         if nodal.exchange is not None:
-            yield nodal.exchange.couplings(list(self._exchange_fields()), nodal.values, FAINT)
+            yield self._through(nodal.exchange, self._exchange_fields(), FAINT)
         if self.request.form == "bare":
             return
         if nodal.exchange is not None:
             yield self._direct()
             if any(nodal.excess):
-                yield nodal.exchange.couplings(list(self._own_density_fields()), nodal.values)
-        if nodal.field.hartree_kernel and not self.request.triplet:
-            yield nodal.coulomb.couplings([self._density_field(self.spins)], nodal.values)
+                yield self._through(nodal.exchange, self._own_density_fields())
+        if nodal.has_hartree_kernel and not self.request.triplet:
+            yield self._through(nodal.coulomb, [self._density_field(self.spins)])
         if nodal.local_exchange is not None:
-            yield nodal.local_exchange.couplings([self._density_field(-1)], nodal.values)
+            yield self._through(nodal.local_exchange, [self._density_field(-1)])

@@ -2,41 +2,30 @@
 
 import math
 
-import numpy as np
-
 from gpuspec.backend.arrays import Array, Floats
 from gpuspec.models.particle_hole.fields import Fields
 from gpuspec.radial.nodal import Field, Term
-
-
-def _between_spins(kernel: Floats, spins: tuple[str | None, ...], triplet: bool) -> Floats:
-    """[spin, spin, panel, point] for the spins that the channels have."""
-    if spins != (None,):
-        return kernel[: len(spins), : len(spins)]
-    closed = kernel[0, 0] - kernel[0, 1] if triplet else kernel[0, 0] + kernel[0, 1]
-    return np.array([[closed]])
 
 
 class LocalKernel:
     """Sums each spin's transition density, and gives the channels its potential."""
 
     def __init__(self, fields: Fields, kernel: Floats) -> None:
-        """`kernel` is f_xc [spin, spin, panel, point], at the nodes of the field's splines."""
+        """`kernel` is that of `NodalOrbitals`."""
         nodal, request = fields.nodal, fields.request
         splines, spins = nodal.field.space.splines, nodal.field.space.atom.spins
         self.grid = nodal.grid
         angular = (2 * request.rank + 1) / (4 * math.pi * splines.r**2)
-        coupling = angular * _between_spins(kernel, spins, request.triplet)
-        self.blocks = self.grid.multiplication(splines, coupling)
+        self.blocks = self.grid.multiplication(splines, angular * kernel)
         """[spin, spin, cell, node, node]."""
 
         factors = nodal.with_one()
         gathering, spreading = [], []
         for row, spin in enumerate(spins):
             terms = [t for t in fields.density_terms() if nodal.orbitals[t.factor].spin == spin]
-            whole = [Term(1.0, len(nodal.orbitals), row)]
-            gathering.append(Field(0, terms, whole))
-            spreading.append(Field(0, whole, fields.in_a_and_b(terms)))
+            whole = [Term(1.0, len(nodal.values), row)]
+            gathering.append(Field(0, self.grid.paired(terms), whole))
+            spreading.append(Field(0, whole, self.grid.paired(fields.in_a_and_b(terms))))
         self.gathering = self.grid.contact(gathering, factors)
         self.spreading = self.grid.contact(spreading, factors)
 

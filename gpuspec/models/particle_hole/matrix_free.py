@@ -18,14 +18,16 @@ from gpuspec.ground.solve import field_of
 from gpuspec.ground.state import GroundState
 from gpuspec.models.interface import Request
 from gpuspec.models.particle_hole.action import ParticleHoleAction
-from gpuspec.models.particle_hole.channels import channel_count, transitions_of
+from gpuspec.models.particle_hole.channels import transitions_of
 from gpuspec.models.particle_hole.dipole import gradients_over_splines, lengths_over_splines
+from gpuspec.models.particle_hole.nodal_orbitals import NodalOrbitals
 from gpuspec.models.particle_hole.rotating_action import (
     RotatingAction,
     rotation_columns,
     rotation_functions,
 )
 from gpuspec.models.particle_hole.shells import Shells
+from gpuspec.radial.basis import Basis
 from gpuspec.solvers.iterative import solve_minus
 from gpuspec.solvers.problem import Problem
 from gpuspec.solvers.stability import is_indefinite
@@ -36,75 +38,100 @@ CHECKED_IN_FULL = 2.5
 WholeAction: TypeAlias = ParticleHoleAction | RotatingAction
 
 
-def _action(
-    state: GroundState, shells: Shells, request: Request, thresholds: Mapping[str, float]
-) -> WholeAction:
-    transitions = transitions_of(state, request.rank)
-    own, given = (shells.between(transitions, shells.multipliers(t)) for t in ({}, thresholds))
-    channels = ParticleHoleAction(shells, transitions, request, given)
-    if not shells.rotations:
-        return channels
+class MatrixFree:
+    """Builds the problem of a state in its field. All that depends on their kind comes first."""
 
-    whole = channels.with_multipliers(own)
-    if request.form == "tda":  # a rotation's A holds couplings that are the channels' B
-        whole = ParticleHoleAction(shells, transitions, replace(request, form="full"), own)
-    plus, minus = rotation_columns(whole, shells.rotations, shells.rotation_shifts(thresholds))
-    if request.form != "full":
-        plus = minus = (plus + minus) / 2
-    return RotatingAction(channels, plus, minus)
+    nodal_type = NodalOrbitals
+    action_type = ParticleHoleAction
+
+    def __init__(self, state: GroundState, field: MeanField, request: Request) -> None:
+        self.state, self.request, self.backend = state, request, field.space.backend
+        self.shells = Shells(field, state.orbitals)
+        self.transitions = transitions_of(state, request.rank)
+
+    def _lengths(self) -> Floats:
+        """[channel, spline] the source, in the order of an orbital's coefficients."""
+        return lengths_over_splines(self.transitions, self.shells.field.space.splines)
+
+    def _gradients(self) -> Floats:
+        """The same for (A - B) d."""
+        return gradients_over_splines(self.transitions, self.shells.field.space.splines)
+
+    def _of(self, state: GroundState, basis: Basis) -> "MatrixFree":
+        """The like for another state, in `basis`."""
+        if basis == state.basis:
+            return MatrixFree(state, field_of(state, self.backend), self.request)
+        return MatrixFree(*refined(state, basis, self.backend), self.request)
+
+    def _action(self, thresholds: Mapping[str, float]) -> WholeAction:
+        shells, transitions, request = self.shells, self.transitions, self.request
+        own, given = (shells.between(transitions, shells.multipliers(t)) for t in ({}, thresholds))
+        nodal = self.nodal_type(shells, request)
+        channels = self.action_type(nodal, transitions, request, given)
+        if not shells.rotations:
+            return channels
+
+        whole = channels.with_multipliers(own)
+        if request.form == "tda":  # a rotation's A holds couplings that are the channels' B
+            whole = self.action_type(nodal, transitions, replace(request, form="full"), own)
+        plus, minus = rotation_columns(whole, shells.rotations, shells.rotation_shifts(thresholds))
+        if request.form != "full":
+            plus = minus = (plus + minus) / 2
+        return RotatingAction(channels, plus, minus)
+
+    def _source(self, action: WholeAction) -> Floats:
+        """[row] the integrals of d with the rows' functions."""
+        backend, channels = self.backend, _of_channels(action)
+
+        def on_rows(by_channel: Floats, sign: int) -> Floats:
+            integrals = channels.grid.arranged(by_channel).ravel()
+            rotated = integrals @ rotation_functions(channels, self.shells.rotations, sign)
+            return np.concatenate([integrals, rotated])
+
+        if self.request.gauge == "length":
+            return on_rows(self._lengths(), 1)
+        gradients = backend.xp.asarray(on_rows(self._gradients(), -1))
+        coefficients = solve_minus(backend, action, len(self.transitions), gradients)
+        return backend.to_host(action.overlap(coefficients[:, None]))[:, 0]
+
+    def _size(self, action: WholeAction) -> int:
+        return len(self.transitions) * _of_channels(action).grid.size + len(self.shells.rotations)
+
+    def _is_indefinite(
+        self, origin: GroundState, action: WholeAction, thresholds: Mapping[str, float]
+    ) -> bool:
+        """What a solver with matrices learns by factorising them. The usual basis will do."""
+        basis, usual = origin.basis, usual_basis(origin.atom, origin.basis.rmax)
+        if basis.splines > CHECKED_IN_FULL * usual.splines:
+            basis = usual
+        if basis != self.state.basis:
+            action = self._of(origin, basis)._action(thresholds)
+        channels = len(self.transitions)
+        return is_indefinite(self.backend, action.definite(), channels, self._size(action))
+
+    def problem(self, origin: GroundState, table: ChannelTable) -> Problem:
+        """`origin` is the state in its first basis."""
+        thresholds = {hole.label: hole.threshold for hole in table.by_hole()}
+        action = self._action(thresholds)
+        action.is_indefinite = self._is_indefinite(origin, action, thresholds)
+        n = _of_channels(action).grid.size
+        rows = tuple(slice(channel * n, (channel + 1) * n) for channel in range(len(table)))
+        source, edge = np.zeros((2, self._size(action)))
+        if self.request.has_dipole:
+            source = self._source(action)
+        if not self.request.wall:
+            edge[n - 1 : rows[-1].stop : n] = 1.0
+        return Problem(
+            backend=self.backend, operator=action, source=source, table=table, rows=rows, edge=edge
+        )
 
 
-def _source(state: GroundState, shells: Shells, action: WholeAction, gauge: str) -> Floats:
-    """[row] the integrals of d with the rows' functions."""
-    transitions, space = transitions_of(state, 1), shells.field.space
-
-    def on_rows(integrals: Floats, sign: int) -> Floats:
-        rotated = integrals.ravel() @ rotation_functions(transitions, shells.rotations, sign)
-        return np.concatenate([integrals.ravel(), rotated])
-
-    if gauge == "length":
-        return on_rows(lengths_over_splines(transitions, space.splines), 1)
-    gradients = space.backend.xp.asarray(
-        on_rows(gradients_over_splines(transitions, space.splines), -1)
-    )
-    coefficients = solve_minus(space.backend, action, len(transitions), gradients)
-    return space.backend.to_host(action.overlap(coefficients[:, None]))[:, 0]
-
-
-def _is_indefinite(
-    state: GroundState,
-    shells: Shells,
-    action: WholeAction,
-    request: Request,
-    thresholds: Mapping[str, float],
-) -> bool:
-    """What a solver with matrices learns by factorising them. The usual basis will do."""
-    space, usual = shells.field.space, usual_basis(state.atom, state.basis.rmax)
-    if state.basis.splines > CHECKED_IN_FULL * usual.splines:
-        state, _ = refined(state, usual, space.backend)
-    if state.basis != space.basis:
-        coarse = Shells(field_of(state, space.backend), state.orbitals)
-        action = _action(state, coarse, request, thresholds)
-    channels = channel_count(state.atom, request.rank)
-    size = channels * state.basis.splines + len(shells.rotations)
-    return is_indefinite(space.backend, action.definite(), channels, size)
+def _of_channels(action: WholeAction) -> ParticleHoleAction:
+    return action.channels if isinstance(action, RotatingAction) else action
 
 
 def matrix_free_problem(
     state: GroundState, field: MeanField, origin: GroundState, request: Request, table: ChannelTable
 ) -> Problem:
     """`origin` is the state in its first basis."""
-    shells, n = Shells(field, state.orbitals), state.basis.splines
-    thresholds = {hole.label: hole.threshold for hole in table.by_hole()}
-    action = _action(state, shells, request, thresholds)
-    action.is_indefinite = _is_indefinite(origin, shells, action, request, thresholds)
-    rows = tuple(slice(channel * n, (channel + 1) * n) for channel in range(len(table)))
-    source, edge = np.zeros((2, rows[-1].stop + len(shells.rotations)))
-    if request.has_dipole:
-        source = _source(state, shells, action, request.gauge)
-    if not request.wall:
-        edge[n - 1 : rows[-1].stop : n] = 1.0
-    backend = field.space.backend
-    return Problem(
-        backend=backend, operator=action, source=source, table=table, rows=rows, edge=edge
-    )
+    return MatrixFree(state, field, request).problem(origin, table)

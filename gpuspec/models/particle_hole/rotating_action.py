@@ -12,7 +12,6 @@ import numpy as np
 from gpuspec.backend.arrays import Array, Floats
 from gpuspec.ground.orbitals import Orbital
 from gpuspec.models.particle_hole.action import ParticleHoleAction
-from gpuspec.models.particle_hole.channels import Transition
 from gpuspec.models.particle_hole.shells import Rotation
 from gpuspec.solvers.gmres import Operator
 
@@ -21,19 +20,20 @@ SMALLEST_GAP = 1e-3
 
 
 def rotation_functions(
-    transitions: Sequence[Transition], rotations: Sequence[Rotation], sign: int
+    action: ParticleHoleAction, rotations: Sequence[Rotation], sign: int
 ) -> Floats:
     """[channel × spline, rotation] their coefficients, for A + sign B."""
-    channels = [(t.hole.label, t.l) for t in transitions]
+    block_of, arranged = action.nodal.angular.block, action.grid.arranged
+    channels = [(t.hole.label, block_of(t)) for t in action.transitions]
 
     def channel(particle: Orbital, hole: Orbital) -> int:
-        return channels.index((hole.label, particle.l))
+        return channels.index((hole.label, block_of(particle)))
 
-    functions = np.zeros((len(channels), transitions[0].hole.coefficients.size, len(rotations)))
+    functions = np.zeros((len(channels), action.grid.size, len(rotations)))
     for column, r in enumerate(rotations):
         forth, back = channel(r.target, r.source), channel(r.source, r.target)
-        functions[forth, :, column] = r.forward * r.target.coefficients
-        functions[back, :, column] = -sign * r.backward * r.source.coefficients
+        functions[forth, :, column] = r.forward * arranged(r.target.coefficients)
+        functions[back, :, column] = -sign * r.backward * arranged(r.source.coefficients)
     return functions.reshape(len(channels) * functions.shape[1], len(rotations))
 
 
@@ -42,7 +42,7 @@ def rotation_columns(
 ) -> tuple[Array, Array]:
     """[row, rotation] of A + B and of A - B, with `shifts` [rotation] in Ha on the diagonal."""
     xp = whole.backend.xp
-    functions = [xp.asarray(rotation_functions(whole.transitions, rotations, s)) for s in (1, -1)]
+    functions = [xp.asarray(rotation_functions(whole, rotations, s)) for s in (1, -1)]
     plus, minus = (
         xp.vstack([images, own.T @ images + xp.asarray(np.diag(shifts))])
         for own, images in zip(functions, whole.apply(*functions), strict=True)
