@@ -1,7 +1,6 @@
 """Atoms and ions, from names such as Be, Na+ and Be2+."""
 
 import math
-import re
 from dataclasses import dataclass, field, replace
 
 from gpuspec.angular.jj import j_suffix, j_values, kappa_of
@@ -12,6 +11,7 @@ from gpuspec.atoms.names import Ion, parse_ion
 from gpuspec.atoms.notation import (
     Occupations,
     format_configuration,
+    orbital_name,
     parse_configuration,
     shell_name,
 )
@@ -57,6 +57,12 @@ class Subshell:
     def label(self) -> str:
         """Such as "2p" or "2p up"."""
         return f"{self.shell} {self.spin}" if self.spin else self.shell
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """All that it answers to, from "2p", which it may share, to its own label."""
+        with_j = [f"{self.shell}1/2"] if self.j and not self.l else []
+        return shell_name(self.n, self.l), self.shell, *with_j, self.label
 
     @property
     def full(self) -> bool:
@@ -128,8 +134,8 @@ class Atom:
 
     def index(self, shell: str) -> int:
         """Where the subshell with this label is. The spin may be left out if it has only one."""
-        text = " ".join(re.split(r"[\s_-]+", str(shell).strip().lower()))
-        found = [i for i, s in enumerate(self.subshells) if text in (s.label, s.shell)]
+        text = orbital_name(shell)
+        found = [i for i, s in enumerate(self.subshells) if text in s.names]
         if len(found) != 1:
             labels = ", ".join(repr(s.label) for s in self.subshells)
             raise InputError(

@@ -7,6 +7,7 @@ from gpuspec.atoms.atom import Atom, with_relativity
 from gpuspec.errors import InputError
 
 NUCLEI = "finite", "point"
+ADD_RELATIVITY = "Add --relativistic (in Python or a job, set relativistic)"
 MAX_SPEED_OF_LIGHT = 1e6
 """In atomic units. Beyond it, rounding errors in terms of the order of c² outweigh relativity."""
 
@@ -48,7 +49,19 @@ def with_hamiltonian(
         return atom
     if not atom.relativistic:
         raise InputError(
-            "The speed of light has no effect without relativity. Add --relativistic "
-            "(relativistic=True in Python), or leave it out."
+            f"The speed of light has no effect without relativity. {ADD_RELATIVITY}, or leave "
+            "it out."
         )
     return replace(atom, speed_of_light=_checked_speed(atom, speed_of_light))
+
+
+def require_no_relativity(atom: Atom, what: str, why: str) -> None:
+    """Raises InputError, about `what`, for a relativistic atom."""
+    if atom.relativistic:
+        raise InputError(f"{what} has no relativistic form: {why}. Take {atom} without relativity.")
+
+
+def require_point_nucleus(atom: Atom, what: str) -> None:
+    """Raises InputError, about `what`, for a finite nucleus."""
+    if atom.nucleus != "point":
+        raise InputError(f"{what} takes the nucleus as a point. Take {atom} with a point nucleus.")

@@ -15,6 +15,8 @@ Occupations = dict[tuple[int, int], float]
 CORES = {"He": 2, "Ne": 10, "Ar": 18, "Kr": 36, "Xe": 54, "Rn": 86}
 MADELUNG_ORDER = "1s 2s 2p 3s 3p 4s 3d 4p 5s 4d 5p 6s 4f 5d 6p 7s"
 HIGHEST_N = 30
+J_SUFFIX = r"[\s_]*(?:\d+/2|\(\d+/2\)|\{\d+/2\})"
+"""The ways of typing j after a shell's letter."""
 
 _MOST_READINGS = 4096
 _SUBSHELL = re.compile(rf"([1-9]\d{{0,3}})([{LETTERS}])(\d+(?:\.\d+)?)?")
@@ -32,6 +34,18 @@ _Reading = tuple[_Entry, ...]
 
 def shell_name(n: int, l: int) -> str:
     return f"{n}{LETTERS[l]}"
+
+
+def plain_digits(text: str) -> str:
+    """With subscripts and fractions such as ½ written out."""
+    return unicodedata.normalize("NFKC", text).replace("\N{FRACTION SLASH}", "/")
+
+
+def orbital_name(typed: object) -> str:
+    """The standard spelling of a label: "2p up" for "2P_up", "5p3/2" for "5p_3/2" or "5p(3/2)"."""
+    text = plain_digits(str(typed)).lower()
+    text = re.sub(rf"(?<=[a-z]){J_SUFFIX}", lambda j: re.sub(r"[^\d/]", "", j[0]), text)
+    return " ".join(re.split(r"[\s_-]+", text.strip()))
 
 
 def fill(electrons: int, order: str) -> Occupations:
@@ -106,6 +120,11 @@ def _readings(word: str) -> list[_Reading]:
         return [(_Entry(int(match[1]), LETTERS.index(match[2]), float(match[3] or 1)),)]
     if _RUN_TOGETHER.fullmatch(plain):
         return _run_together(plain)
+    if "/2" in plain:
+        raise InputError(
+            f"A configuration cannot name a j, as {word!r} does. Write it like '[Ne] 3s2 3p5': "
+            "with relativity, the two j share a shell's electrons in proportion to 2j + 1."
+        )
     raise InputError(
         f"Cannot read {word!r} in the configuration. Write it like '[Ne] 3s2 3p6', with "
         "spaces between the subshells."

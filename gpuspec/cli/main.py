@@ -9,6 +9,7 @@ import click
 
 from gpuspec.cli import doctor, ground, pulse, reproduce, response, rydberg, scan
 from gpuspec.cli.display import show_progress
+from gpuspec.cli.elsewhere import why_no_option
 from gpuspec.cli.repeats import refuse_repeats
 from gpuspec.errors import GpuspecError, GpuspecWarning, InputError
 from gpuspec.version import __version__
@@ -45,6 +46,10 @@ class _Commands(click.Group):
         except GpuspecError as error:
             status = 2 if isinstance(error, InputError) else 1
             raise _Failure(str(error), status) from None
+        except click.NoSuchOption as error:
+            if reason := why_no_option(error):
+                raise _Failure(reason, 2) from None
+            raise
         except MemoryError:
             raise _Failure("Out of memory. Use a smaller basis or fewer energies.", 1) from None
         except BrokenPipeError:

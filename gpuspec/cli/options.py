@@ -96,6 +96,11 @@ def grouped(name: str, build: Callable[..., object], *options: Decorator) -> Dec
 UNITS = "eV, meV, keV, MeV, Ha, Ry, cm-1, Hz, THz, nm, angstrom, pm or um"
 METHOD = "method", "mu", "correlation", "potential", "kernel"
 HAMILTONIAN = "relativistic", "nucleus", "speed_of_light"
+RELATIVISTIC_NAMES = {
+    **dict.fromkeys(("rrpa", "df", "dhf", "dirac-fock"), "hf"),
+    **dict.fromkeys(("rlda", "rtdlda", "dirac-lda"), "lda"),
+}
+"""What other programs call our methods when they are relativistic."""
 BASIS = "knots", "splines", "order", "rmax"
 
 
@@ -137,6 +142,8 @@ def _method(
 ) -> Method:
     from gpuspec.ground.methods import POTENTIALS, KohnSham, named_method
 
+    if ours := RELATIVISTIC_NAMES.get(str(method).lower()):
+        raise InputError(f"For {method}, give --method {ours} --relativistic.")
     if potential is None and kernel is None:
         return named_method(method or "hf", mu, correlation)
     if not isinstance(named_method(method or "ks", mu, correlation), KohnSham):
@@ -273,7 +280,8 @@ adjustments = stacked(
             "--thresholds",
             "text",
             metavar="SHELL=E,...|relaxed",
-            help="Ionization energies, such as 3p=15.76,3s=29.24.  [default: orbital energies]",
+            help="Ionization energies, such as 3p=15.76,3s=29.24, or with relativity "
+            "3p3/2=15.76,3p1/2=15.94.  [default: orbital energies]",
         ),
     ),
     tolerance,

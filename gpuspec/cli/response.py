@@ -106,7 +106,9 @@ def polarizability(
 @options.hamiltonian
 @options.method
 @options.adjustments
-@click.option("--term", help="Such as 1P, 3S or 2D.  [default: the one that the dipole allows]")
+@click.option(
+    "--term", help="Such as 1P, 3S or 2D; with relativity only J=1.  [default: the dipole's]"
+)
 @click.option("--count", default=5, show_default=True, help="How many lines.")
 @click.option("--form", default="full", metavar="full|tda|bare|sma", show_default=True)
 @options.gauge

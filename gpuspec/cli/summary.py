@@ -19,7 +19,7 @@ SAMPLED_ROWS = 12
 FEWEST_COLUMNS = 2
 _PADDING = 2
 
-_NOT_LISTED = (ATOM.key, CHARGE.key, METHOD.key, "geometry_bohr")
+_NOT_LISTED = (ATOM.key, CHARGE.key, METHOD.key, "relativistic", "geometry_bohr")
 _USUAL_SETTINGS = {"broadening_Ha": 0, "continuum_Ha": 0, "form": "full", "gauge": "length"}
 
 
@@ -107,7 +107,7 @@ def _data(columns: Sequence[Column], width: int) -> Table:
 
 
 def _title(content: Record) -> str:
-    """Such as "Spectrum, Be, RSH, mu = 1.608"."""
+    """Such as "Spectrum, Be, RSH, mu = 1.608" or "Lines, Xe, HF, relativistic"."""
     values = {key: fact.value for key, fact in content.facts.items()}
     words = [content.kind.capitalize()]
     if values.get(ATOM.key):
@@ -116,6 +116,8 @@ def _title(content: Record) -> str:
         words.append(str(values[METHOD.key]).upper())
     if "mu" in values:
         words.append(f"mu = {values['mu']:.7g}")
+    if values.get("relativistic"):
+        words.append("relativistic")
     return ", ".join(words)
 
 

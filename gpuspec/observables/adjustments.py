@@ -1,13 +1,14 @@
 """What a user may change in any response: the Hamiltonian, the thresholds, the SCF's tolerance."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TypeAlias
 
 from gpuspec import checks
-from gpuspec.atoms.atom import Atom
-from gpuspec.atoms.hamiltonian import with_hamiltonian
+from gpuspec.atoms.atom import Atom, Subshell
+from gpuspec.atoms.hamiltonian import ADD_RELATIVITY, with_hamiltonian
+from gpuspec.atoms.notation import orbital_name, shell_name
 from gpuspec.backend.interface import Backend
 from gpuspec.errors import InputError
 from gpuspec.ground.default_basis import AutoBasis
@@ -22,12 +23,14 @@ from gpuspec.settings import Settings
 from gpuspec.units import eV
 
 Thresholds: TypeAlias = Mapping[str, float] | str
-"""Ionization energies in Ha by shell, such as "3p" or "2p up", or else "relaxed"."""
+"""Ionization energies in Ha by shell, such as "3p", "2p up" or "5p3/2", or else "relaxed"."""
 
 RELAXED = "relaxed"
 TOLERANCES = 1e-12, 1e-3
 PLAUSIBLE_RATIO = 4
 """A threshold further than this factor from the orbital's is likely to be in the wrong unit."""
+DEGENERATE = 1e-6
+"""In Ha. Thresholds that are closer than this have no order."""
 
 
 def chosen_system(
@@ -47,19 +50,47 @@ def chosen_system(
     return system
 
 
+def _named(atom: Atom, name: str) -> list[Subshell]:
+    return [subshell for subshell in atom.subshells if name in subshell.names]
+
+
 def shell_label(atom: Atom, typed: object) -> str:
-    """The occupied shell that is meant: "2p" for both spins, or "2p up" for one."""
-    label = " ".join(re.split(r"[\s_-]+", str(typed).strip().lower()))
-    known = dict.fromkeys(name for s in atom.subshells for name in (s.shell, s.label))
-    if label not in known:
-        raise InputError(f"{atom} has no electron in {typed!r}. Choose from {', '.join(known)}.")
-    return label
+    """The occupied shell that is meant: "2p" for both spins or both j, else "2p up" or "2p3/2"."""
+    label = orbital_name(typed)
+    if _named(atom, label):
+        return label.replace("s1/2", "s")
+    known = dict.fromkeys(
+        name for s in atom.subshells for name in (shell_name(s.n, s.l), s.shell, s.label)
+    )
+    choices = ", ".join(known)
+    if label.endswith("/2") and not atom.relativistic:
+        raise InputError(
+            f"{typed!r} names a j, which shells have only with relativity. {ADD_RELATIVITY}, or "
+            f"choose from {choices}."
+        )
+    if label.endswith((" up", " down")) and atom.relativistic:
+        raise InputError(f"With relativity a shell has a j and no spin. Choose from {choices}.")
+    raise InputError(f"{atom} has no electron in {typed!r}. Choose from {choices}.")
 
 
 def lowest_hole(model: Model, shell: str) -> str:
     """The label of the lowest threshold of a `shell_label`."""
-    holes = [s.label for s in model.state.atom.subshells if shell in (s.shell, s.label)]
+    holes = [subshell.label for subshell in _named(model.state.atom, shell)]
     return min(holes, key=model.thresholds.__getitem__)
+
+
+def _inverted_doublets(model: Model) -> list[str]:
+    """Warnings where j = l - ½, which spin-orbit coupling binds more, has the lower threshold."""
+    edges = model.thresholds
+    return [
+        f"The threshold of {inner.label}, {edges[inner.label] / eV:.4g} eV, lies below that of "
+        f"{outer.label}, {edges[outer.label] / eV:.4g} eV, against the usual order. Check that "
+        f"they are not swapped, and give both, or only {shell_name(inner.n, inner.l)}."
+        for inner, outer in pairwise(model.state.atom.subshells)
+        if inner.j
+        and (inner.n, inner.l) == (outer.n, outer.l)
+        and edges[inner.label] < edges[outer.label] - DEGENERATE
+    ]
 
 
 def _checked_thresholds(atom: Atom, given: object) -> Thresholds | None:
@@ -75,8 +106,10 @@ def _checked_thresholds(atom: Atom, given: object) -> Thresholds | None:
     values: dict[str, float] = {}
     for typed, value in given.items():
         label = shell_label(atom, typed)
-        if label in values:
-            raise InputError(f"The threshold of {label} is given twice. Keep one.")
+        for subshell in _named(atom, label):
+            if values.keys() & subshell.names:
+                twice = label if label in values else subshell.label
+                raise InputError(f"The threshold of {twice} is given twice. Keep one.")
         values[label] = checks.positive(f"The threshold of {label}", value, MAX_ENERGY)
     return values
 
@@ -119,7 +152,7 @@ class Adjustments:
         """Warnings about the measured thresholds of the adjusted `model`."""
         if not isinstance(self.thresholds, Mapping):
             return []
-        doubts = []
+        doubts = _inverted_doublets(model)
         for shell, given in self.thresholds.items():
             own = model.state.thresholds[lowest_hole(model, shell)]
             if not own / PLAUSIBLE_RATIO < given < own * PLAUSIBLE_RATIO:

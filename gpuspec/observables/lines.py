@@ -8,6 +8,7 @@ import numpy as np
 
 from gpuspec import checks, progress
 from gpuspec.angular.coefficients import coupled
+from gpuspec.angular.jj import dipole_partners
 from gpuspec.angular.terms import Term
 from gpuspec.atoms.terms import excited_term
 from gpuspec.errors import InputError, warn
@@ -51,7 +52,8 @@ def _boxes(
         return
     outer = max(state.orbitals, key=lambda o: o.energy)
     charge = max(tail, 1.0)
-    highest_n = count / len(coupled(outer.l, rank)) + max(outer.l + rank, 1) + 0.3
+    series = dipole_partners(outer.kappa) if outer.j else coupled(outer.l, rank)
+    highest_n = count / len(series) + max(outer.l + rank, 1) + 0.3
     rmax = max(rydberg_box(highest_n, charge) if tail > 0 else BOX_WITHOUT_TAIL, state.basis.rmax)
     for _ in range(1 if request.rmax else 4):
         rmax = request.rmax or rounded_box(rmax)
@@ -105,6 +107,8 @@ def lines(
     backend: str = "auto",
 ) -> Lines:
     """The lowest `count` bound excitations of a `term` such as "3S"; by default, the dipole's.
+
+    With relativity there is only the dipole's, "J=1 odd", in which singlets and triplets mix.
 
     `form` is "full", "tda" (Tamm-Dancoff), "bare" (orbital energy differences) or "sma" (the
     diagonal alone). The box has a hard wall and, unless the caller fixed it, fits the lines. Its

@@ -121,9 +121,10 @@ def photoionization(
     cheaper of the first two, and the result's `settings` say which.
 
     `thresholds` replaces orbital energies by ionization energies: measured ones in Ha, such as
-    `{"3p": 15.76 * eV}`, or "relaxed" for differences of two ground states. `tolerance` is that of
-    `ground_state`. With `electron_energies`, a shell such as "3p", the `energies` count from its
-    lowest threshold; the result's `energies` are still the photon's.
+    `{"3p": 15.76 * eV}`, or "relaxed" for differences of two ground states. A shell such as "3p"
+    stands for the lower threshold of its two spins or j, and "2p up" or "3p1/2" for just one.
+    `tolerance` is that of `ground_state`. With `electron_energies`, a shell, the `energies` count
+    from its threshold; the result's `energies` are still the photon's.
     """
     system = chosen_system(system, relativistic, nucleus, speed_of_light)
     omega = as_frequencies(energies)

@@ -19,7 +19,8 @@ def ground_state(canvas: Figure, state: GroundState) -> None:
         axes.plot(r, orbital(r), label=orbital.label)
     axes.axhline(0, color="0.6", linewidth=0.6, zorder=0)
     axes.set(xscale="log", xlim=(r[0], r[-1]), title=title(state, response=False))
-    axes.set(xlabel="$r$ (bohr)", ylabel="$r R(r)$ (bohr$^{-1/2}$)")
+    function = "Large component $P(r)$" if state.atom.relativistic else "$r R(r)$"
+    axes.set(xlabel="$r$ (bohr)", ylabel=function + " (bohr$^{-1/2}$)")
     axes.legend(ncols=1 + len(state.orbitals) // 8)
 
 

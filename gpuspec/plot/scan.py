@@ -1,5 +1,6 @@
 """Figures of scans."""
 
+import json
 import math
 from dataclasses import replace
 from itertools import product
@@ -18,7 +19,14 @@ from gpuspec.ground.state import MU
 from gpuspec.observables.results.resonances import FANO_Q, POSITION, WIDTH
 from gpuspec.observables.results.spectrum import CROSS_SECTION
 from gpuspec.plot.drawings import draws
-from gpuspec.plot.style import MOST_POINTS, arrowed, cross_section_scale, curve, label_axes
+from gpuspec.plot.style import (
+    MOST_POINTS,
+    arrowed,
+    atom_title,
+    cross_section_scale,
+    curve,
+    label_axes,
+)
 from gpuspec.scan.layout import DONE
 from gpuspec.scan.store import Scan
 from gpuspec.scan.variables import resonance_variable
@@ -121,7 +129,8 @@ def _one_pair(canvas: Figure, cell: SubplotSpec, data: "Dataset", curves: bool) 
         _tracks(row, data)
         panels += row
     remark = "" if (data.status == DONE).all() else " (incomplete)"
-    panels[0].set_title(f"{atom}, TD{method.upper()}{remark}")
+    relativistic = json.loads(data.attrs["job"]).get("relativistic", False)
+    panels[0].set_title(atom_title(atom, f"TD{method.upper()}{remark}", relativistic))
     return spectra
 
 

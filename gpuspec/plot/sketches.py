@@ -39,7 +39,10 @@ def _draw(
     for y in ordinates:
         curve(axes, columns[x.key], columns[y.key], label=literal(y.name), **style)
     label_axes(axes, x, main)
-    axes.set_title(literal(", ".join(str(facts[key]) for key in _IN_TITLE if key in facts)))
+    words = [str(facts[key]) for key in _IN_TITLE if key in facts]
+    if str(facts.get("relativistic")).lower() == "true":  # a spreadsheet may have written TRUE
+        words.append("relativistic")
+    axes.set_title(literal(", ".join(words)))
     if sketch.may_be_logarithmic:
         cross_section_scale(axes, columns[main.key])
     axes.legend()

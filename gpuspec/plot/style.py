@@ -44,10 +44,16 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$").replace("->", "→")
 
 
+def atom_title(atom: str, theory: str, relativistic: bool) -> str:
+    return f"{atom}, relativistic {theory}" if relativistic else f"{atom}, {theory}"
+
+
 def title(state: GroundState, response: bool = True) -> str:
-    """Such as "Be, TDHF", or "Be, HF" if it is not of a response."""
+    """Such as "Be, TDHF" or "Xe, relativistic TDHF"; "Be, HF" if it is not of a response."""
     method = literal(str(state.method)).replace("(mu", r"($\mu$")
-    return f"{state.atom}, TD{method}" if response else f"{state.atom}, {method}"
+    return atom_title(
+        state.atom.name, f"TD{method}" if response else method, state.atom.relativistic
+    )
 
 
 def response_title(result: ResponseResult) -> str:

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from gpuspec import checks
+from gpuspec.atoms.hamiltonian import require_no_relativity
 from gpuspec.backend.arrays import Floats
 from gpuspec.errors import CalculationError, GpuspecError, InputError, warn
 from gpuspec.observables.results.lines import Line, Lines
@@ -154,6 +155,7 @@ def _computed(result: Lines | PairLines) -> LevelTable:
     """The series among computed lines."""
     if isinstance(result, Lines):
         atom = result.state.atom
+        require_no_relativity(atom, "A fit of quantum defects", "the series of the two j interact")
         method = str(result.state.method)
         if result.state._edge_charge < atom.charge + 0.99:
             raise InputError(f"{method} has no Rydberg series for {atom}. Use hf, rsh or oep.")

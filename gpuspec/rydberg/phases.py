@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from gpuspec import checks, progress
 from gpuspec.angular.terms import LETTERS, Term
+from gpuspec.atoms.hamiltonian import require_no_relativity
 from gpuspec.atoms.terms import excited_term
 from gpuspec.backend.arrays import Floats
 from gpuspec.backend.select import get_backend
@@ -156,6 +157,7 @@ def phases(
         contact = checks.number("contact", contact)
         result = _of_potential(system, given, term, wall, contact, settings)
     else:
+        require_no_relativity(atom_of(system), "A phase shift", "its channels are in LS coupling")
         if term is not None:  # refused before any work
             excited_term(atom_of(system), str(term))
         if wall is not None:

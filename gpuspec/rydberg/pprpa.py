@@ -11,6 +11,7 @@ from gpuspec import checks, progress
 from gpuspec.angular.coefficients import gaunt, three_j
 from gpuspec.angular.terms import LETTERS, Term
 from gpuspec.atoms.atom import Atom, Subshell, make_atom
+from gpuspec.atoms.hamiltonian import require_no_relativity, require_point_nucleus
 from gpuspec.atoms.terms import excited_term
 from gpuspec.backend.arrays import Floats
 from gpuspec.backend.interface import Backend
@@ -274,6 +275,8 @@ def pprpa(
     The result's energies are in Ha.
     """
     whole = make_atom(atom)
+    require_no_relativity(whole, "pp-RPA", "its pairs of electrons are in LS coupling")
+    require_point_nucleus(whole, "pp-RPA")
     request = as_request(basis)
     core = _core_of(whole)
     count = checks.integer("count", count, 1, 40)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from gpuspec import checks, progress
 from gpuspec.angular.terms import Term
+from gpuspec.atoms.hamiltonian import require_no_relativity
 from gpuspec.atoms.terms import excited_term
 from gpuspec.backend.arrays import Floats
 from gpuspec.errors import InputError, warn
@@ -14,7 +15,7 @@ from gpuspec.ground.default_basis import AutoBasis
 from gpuspec.ground.methods import Method
 from gpuspec.ground.potential import RadialFunction, tail_charge
 from gpuspec.models.interface import Model, Request
-from gpuspec.models.selection import System, backend_for, open_model
+from gpuspec.models.selection import System, atom_of, backend_for, open_model
 from gpuspec.observables.frequencies import as_frequencies
 from gpuspec.radial.basis import Basis
 from gpuspec.rydberg import one_body
@@ -91,6 +92,7 @@ def scattering(
     if callable(system):
         result = _of_potential(system, given, l_max)
     else:
+        require_no_relativity(atom_of(system), "Scattering", "its channels are in LS coupling")
         with backend_for(system, basis, backend) as device:
             result = _of_atom(open_model(system, method, basis, device), given, l_max)
     notes = _truncation_warnings(result.phase_shifts, l_max)

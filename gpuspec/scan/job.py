@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from gpuspec import checks
 from gpuspec.atomic_files import PathLike
-from gpuspec.atoms.atom import Atom, make_atom
+from gpuspec.atoms.atom import Atom
 from gpuspec.backend.arrays import Floats
 from gpuspec.errors import InputError
 from gpuspec.ground.default_basis import AutoBasis
@@ -21,6 +21,7 @@ from gpuspec.io.tables.unit_names import parse_unit
 from gpuspec.models.selection import resonance_labels
 from gpuspec.observables.adjustments import Adjustments
 from gpuspec.observables.frequencies import as_frequencies
+from gpuspec.scan.model_settings import atoms_of
 from gpuspec.scan.settings import MAX_CASES, Settings, checked_settings, stated_values
 from gpuspec.units import eV
 
@@ -57,9 +58,7 @@ class Job:
 
     @cached_property
     def atoms(self) -> list[Atom]:
-        configuration = self.settings.get("configuration")
-        polarised = not self.settings.get("unpolarised")
-        return [make_atom(name, configuration, polarised) for name in self.settings["atoms"]]
+        return atoms_of(self.settings["atoms"], self.settings)
 
     @property
     def adjustments(self) -> Adjustments:
@@ -119,9 +118,9 @@ class Job:
 
     @cached_property
     def shells(self) -> list[str]:
-        """Every shell that one of the atoms occupies, by n and l."""
+        """Every shell that one of the atoms occupies, by n, l and j."""
         subshells = [subshell for atom in self.atoms for subshell in atom.subshells]
-        subshells.sort(key=lambda subshell: (subshell.n, subshell.l))
+        subshells.sort(key=lambda subshell: (subshell.n, subshell.l, subshell.j or 0))
         return list(dict.fromkeys(subshell.shell for subshell in subshells))
 
     @property

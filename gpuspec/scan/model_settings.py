@@ -1,9 +1,11 @@
 """The keys of a job that change its atoms or their model."""
 
 from collections.abc import Mapping
-from typing import TypedDict
+from typing import Any, TypedDict
 
+from gpuspec import units
 from gpuspec.atoms.atom import Atom, make_atom
+from gpuspec.atoms.hamiltonian import with_hamiltonian
 from gpuspec.errors import InputError
 from gpuspec.io.readers.thresholds import threshold_entries
 from gpuspec.observables.adjustments import RELAXED, Adjustments
@@ -16,6 +18,9 @@ class ModelSettings(TypedDict, total=False):
 
     configuration: str
     unpolarised: bool
+    relativistic: bool
+    nucleus: str
+    speed_of_light: float
     thresholds: dict[str, float] | str
     """In eV by shell, or "relaxed"."""
     tolerance: float
@@ -39,17 +44,43 @@ def _thresholds(given: object, atoms: list[Atom]) -> dict[str, float] | str:
     return {shell: round(value / eV, 10) for shell, value in checked.items()}
 
 
+def atoms_of(names: list[str], settings: Mapping[str, Any]) -> list[Atom]:
+    """The atoms with these names, as a job's keys describe them."""
+    configuration, polarised = settings.get("configuration"), not settings.get("unpolarised")
+    return [
+        with_hamiltonian(
+            make_atom(name, configuration, polarised),
+            settings.get("relativistic", False),
+            settings.get("nucleus"),
+            settings.get("speed_of_light"),
+        )
+        for name in names
+    ]
+
+
+def _hamiltonian(atom: Atom) -> ModelSettings:
+    settings: ModelSettings = {}
+    if atom.relativistic:
+        settings["relativistic"] = True
+    if atom.nucleus != ("finite" if atom.relativistic else "point"):
+        settings["nucleus"] = atom.nucleus
+    if atom.relativistic and atom.c != units.c:
+        settings["speed_of_light"] = atom.c
+    return settings
+
+
 def model_settings(table: Mapping[str, object], names: list[str]) -> ModelSettings:
     """From a job's own table, for the atoms with these names."""
-    settings: ModelSettings = {}
     configuration = table.get("configuration")
     if not isinstance(configuration, str | None):
         raise InputError('configuration must be one text for all atoms, such as "[Ne] 3p1".')
     unpolarised = flag("unpolarised", table.get("unpolarised", False))
-    atoms = [make_atom(name, configuration, not unpolarised) for name in names]
+    relativistic = flag("relativistic", table.get("relativistic", False))
+    atoms = atoms_of(names, table)
+    settings = _hamiltonian(atoms[0])
     if configuration is not None:
         settings["configuration"] = atoms[0].configuration
-    if unpolarised:
+    if unpolarised and not relativistic:
         settings["unpolarised"] = True
     if table.get("thresholds") is not None:
         settings["thresholds"] = _thresholds(table["thresholds"], atoms)

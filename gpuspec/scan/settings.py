@@ -84,7 +84,7 @@ _Value = TypeVar("_Value", bound=Hashable)
 
 _KEYS = {
     "": "atoms methods mu correlation angular form gauge configuration unpolarised thresholds "
-    "tolerance energies basis resonances",
+    "relativistic nucleus speed_of_light tolerance energies basis resonances",
     "energies": "from to points values unit",
     "mu": "from to points",
     "basis": "knots splines order rmax",

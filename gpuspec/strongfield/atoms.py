@@ -13,6 +13,7 @@ import numpy as np
 from gpuspec import checks
 from gpuspec.angular.terms import LETTERS
 from gpuspec.atoms.atom import make_atom
+from gpuspec.atoms.hamiltonian import require_no_relativity, require_point_nucleus
 from gpuspec.backend.arrays import Floats
 from gpuspec.errors import InputError, UnboundError
 from gpuspec.ground.methods import LDA, KohnSham, Method
@@ -174,10 +175,12 @@ def central_field(
     if callable(system):
         name = getattr(system, "name", "potential")
         return CentralField(system, name, "1s", initial or "1s", m), []
+
+    atom = system.atom if isinstance(system, GroundState) else make_atom(system)
+    require_no_relativity(atom, "A run in a pulse", "it follows Schrödinger's equation")
+    require_point_nucleus(atom, "A run in a pulse")
     if isinstance(system, GroundState):
         return _outer_electron(system, initial, m)
-
-    atom = make_atom(system)
     if atom.electrons == 1 and method is None:
         first = initial or atom.subshells[0].shell
         return CentralField(lambda r: -atom.z / r, atom.name, "1s", first, m), []

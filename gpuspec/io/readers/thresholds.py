@@ -1,15 +1,16 @@
-"""Thresholds as one line of text, such as "3p=15.76, 3s=29.24 eV"."""
+"""Thresholds as one line of text, such as "3p=15.76, 3s=29.24 eV" or "5p3/2=12.13"."""
 
 import re
 
+from gpuspec.atoms.notation import J_SUFFIX, plain_digits
 from gpuspec.errors import InputError
 
-_SHELL = r"\d+[a-z](?:[\s_-]+(?:up|down))?"
+_SHELL = rf"\d+[a-z](?:[\s_-]+(?:up|down)|{J_SUFFIX})?"
 
 
 def threshold_entries(text: str) -> dict[str, str] | None:
     """The text of each shell's energy, or None for "relaxed"."""
-    line = text.strip(" ,;")
+    line = plain_digits(text).strip(" ,;")
     if line.lower() == "relaxed":
         return None
     entries: dict[str, str] = {}
@@ -17,8 +18,8 @@ def threshold_entries(text: str) -> dict[str, str] | None:
         entry = re.fullmatch(rf"({_SHELL})\s*[=:]\s*([^,;=:]+)", part, re.IGNORECASE)
         if entry is None:
             raise InputError(
-                f"Cannot read {part!r} in the thresholds. Write them like 3p=15.76,3s=29.24, "
-                "with decimal points, or give relaxed."
+                f"Cannot read {part!r} in the thresholds. Write them like 3p=15.76,3s=29.24 or "
+                "5p3/2=12.13,5p1/2=13.44, with decimal points, or give relaxed."
             )
         shell = entry[1].lower()
         if shell in entries:

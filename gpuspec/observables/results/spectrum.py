@@ -36,7 +36,8 @@ class Spectrum(ResponseResult):
     cross_section: Floats = field(repr=False)
     """In bohr²; divide by `units.Mb`."""
     partial: dict[str, Floats] = field(repr=False)
-    """Cross sections by shell, such as "2p". Empty with broadening, which mixes in bound lines."""
+    """Cross sections by shell, such as "2p" or, with relativity, "2p3/2". Empty with broadening,
+    which mixes in bound lines."""
     polarizability: Complexes = field(repr=False)
     """α(ω), in bohr³."""
     beta: dict[str, Floats] = field(default_factory=dict, repr=False)

@@ -1,0 +1,32 @@
+"""Why a command lacks an option that its neighbours have."""
+
+import click
+
+from gpuspec.cli.options import HAMILTONIAN
+
+_IN_LS_COUPLING = "its channels are in LS coupling, with no spin-orbit interaction"
+_WHY_NO_RELATIVITY = {
+    "tune": "rsh and lrsh have no relativistic form",
+    "defects": "it fits series in LS coupling, averaged over J",
+    "phases": _IN_LS_COUPLING,
+    "scattering": _IN_LS_COUPLING,
+    "pprpa": "its pairs of electrons are in LS coupling",
+    "pulse": "it propagates Schrödinger's equation, not Dirac's",
+    "cis": "its Gaussian orbitals solve Schrödinger's equation, not Dirac's",
+}
+
+
+def why_no_option(error: click.NoSuchOption) -> str | None:
+    """The reason and the remedy, if the option is one of those that choose the Hamiltonian."""
+    flag, command = error.option_name, error.ctx.command.name if error.ctx else None
+    key = flag.removeprefix("--").replace("-", "_")
+    if key not in HAMILTONIAN:
+        return None
+    if command == "scan":
+        return f"A scan takes its physics from the job file. Set {key} there, and leave out {flag}."
+    if command not in _WHY_NO_RELATIVITY:
+        return None
+    return (
+        f"{command} has a point nucleus and no relativity: {_WHY_NO_RELATIVITY[command]}. Leave "
+        f"out {flag}, which is for ground, spectrum, polarizability, lines and resonances."
+    )
