@@ -18,6 +18,7 @@ from gpuspec.ground.mean_field import Discretisation
 from gpuspec.ground.orbitals import Orbital
 from gpuspec.ground.projection import members_of, projected
 from gpuspec.ground.scf import first_screening, occupy, screened_field
+from gpuspec.ground.space import Key, Space
 from gpuspec.radial.bands import levels_near
 from gpuspec.radial.basis import Basis
 from gpuspec.radial.splines import evaluate
@@ -45,9 +46,9 @@ def box_warnings(atom: Atom, orbitals: Sequence[Orbital]) -> list[str]:
     ]
 
 
-def _screened_levels(space: Discretisation, best: Sequence[Orbital]) -> Floats:
+def _screened_levels(space: Space[Key], best: Sequence[Orbital]) -> Floats:
     """[orbital] in Ha, of the potential that has the orbitals `best` in another basis."""
-    if space.basis.splines <= best[0].basis.splines:
+    if space.basis.splines <= best[0].basis.splines or not isinstance(space, Discretisation):
         return np.array([o.energy for o in occupy(space, screened_field(space))])
     splines, guesses = space.splines, projected(best, space)
     screening = splines.bands(first_screening(space))
@@ -59,13 +60,13 @@ def _screened_levels(space: Discretisation, best: Sequence[Orbital]) -> Floats:
     return levels
 
 
-def orbital_warnings(space: Discretisation) -> list[str]:
+def orbital_warnings(space: Space[Key]) -> list[str]:
     """Compares the levels of a screened potential in this basis and in a fine one."""
     atom, basis = space.atom, space.basis
-    fine = Discretisation(atom, usual_basis(atom, basis.rmax), space.backend)
+    fine = type(space)(atom, usual_basis(atom, basis.rmax), space.backend)
     best = occupy(fine, screened_field(fine))
     ours = _screened_levels(space, best)
-    errors = [(level - o.energy) / abs(o.energy) for level, o in zip(ours, best, strict=True)]
+    errors = [abs(level / o.energy - 1) for level, o in zip(ours, best, strict=True)]
     if max(errors) < 1e-4:
         return []
     knots = "" if basis.knots == "graded" else ", or graded knots"

@@ -9,6 +9,7 @@ from gpuspec.ground.local_range import LocalRange
 from gpuspec.ground.mean_field import Discretisation, MeanField
 from gpuspec.ground.methods import HF, LRSH, KohnSham, Method, RangeSeparated
 from gpuspec.ground.scf import MAX_ITERATIONS, Solution, require_nodes, solve_scf
+from gpuspec.ground.space import Field, Key
 from gpuspec.ground.state import GroundState
 
 
@@ -26,7 +27,7 @@ def mean_field(
     return MeanField(space, method, math.inf if isinstance(method, HF) else 0.0)
 
 
-def _warnings(field: MeanField, solution: Solution, request: AutoBasis | None) -> tuple[str, ...]:
+def _warnings(field: Field[Key], solution: Solution, request: AutoBasis | None) -> tuple[str, ...]:
     atom, method = field.space.atom, field.method
     warnings = list(atom.doubts)
     if isinstance(method, KohnSham) and callable(method.potential):
@@ -39,7 +40,7 @@ def _warnings(field: MeanField, solution: Solution, request: AutoBasis | None) -
 
 
 def as_state(
-    field: MeanField,
+    field: Field[Key],
     solution: Solution,
     request: AutoBasis | None,
     tail: float | None,

@@ -1,4 +1,4 @@
-"""One operator for each spin and l, whose eigenvectors are the orbitals of all its shells.
+"""One operator for each spin and l, or each κ, whose eigenvectors are the orbitals of all its shells.
 
 An open shell has its own operator F_i = F + C_i, where F is the common one. The coupling operator
 has <i|F_i|i> on its diagonal and the gradient of the energy off it: F_i between shell i and the
@@ -15,18 +15,10 @@ import numpy as np
 
 from gpuspec.atoms.atom import Atom, Subshell
 from gpuspec.backend.arrays import Floats
-from gpuspec.ground.mean_field import Block, MeanField
 from gpuspec.ground.orbitals import Orbital
-from gpuspec.ground.weights import (
-    filling,
-    is_excited,
-    places,
-    self_excess,
-    self_exchange,
-    self_multipoles,
-    self_weight,
-)
-from gpuspec.radial.interaction import Interaction
+from gpuspec.ground.own_shell import own_field
+from gpuspec.ground.space import Field, Key
+from gpuspec.ground.weights import filling, is_excited, self_excess, self_weight
 
 
 def _stiffness_ratio(inner: float, outer: float) -> float:
@@ -62,48 +54,32 @@ def _needs_own_operator(atom: Atom, shell: Subshell) -> bool:
     return not shell.full or is_excited(atom, shell)
 
 
-def _own_potential(interaction: Interaction, orbital: Orbital) -> Floats:
-    """[spline, spline] direct - exchange of the orbital's full shell, as a local potential."""
-    backend = interaction.backend
-    density = backend.xp.asarray(np.outer(orbital.coefficients, orbital.coefficients)[None])
-    terms = [a * interaction.direct(k, density) for k, a in self_multipoles(orbital).items()]
-    return backend.to_host(sum(terms[1:], terms[0]))[0]
-
-
-def _own_field(interaction: Interaction, orbital: Orbital) -> Floats:
-    """The same as the nonlocal operator that the common F holds. The two agree on the orbital."""
-    backend = interaction.backend
-    density = backend.xp.asarray(np.outer(orbital.coefficients, orbital.coefficients)[None])
-    field = places(orbital) * interaction.direct(0, density)
-    for k, factor in self_exchange(orbital).items():
-        field = field - factor * interaction.exchange(k, density)
-    return backend.to_host(field)[0]
-
-
 def _coupled_block(
-    field: MeanField, common: Floats, shells: Sequence[Orbital]
+    field: Field[Key], common: Floats, shells: Sequence[Orbital], orbitals: Sequence[Orbital]
 ) -> tuple[Floats, float]:
     """A block's operator less the core Hamiltonian, and what its w_ii add to the energy; Ha."""
     assert field.exchange is not None
     space, outermost = field.space, shells[-1]
     vectors = np.array([o.coefficients for o in shells])
-    duals = vectors @ space.splines.overlap
+    duals = vectors @ space.overlap
 
+    outer_field = own_field(field.exchange, outermost, orbitals)
     extra = np.zeros_like(vectors)  # C_i u_i
     for i, o in enumerate(shells):
         if not o.full:
-            extra[i] = self_excess(o) * _own_potential(field.exchange, o) @ o.coefficients
+            own = outer_field if o is outermost else own_field(field.exchange, o, orbitals)
+            extra[i] = self_excess(o) * own @ o.coefficients
     occupations = np.array([o.occupation for o in shells])
     energy = float(occupations @ (vectors * extra).sum(axis=1)) / 2
 
     f = filling(outermost)
-    virtual = common - f * _own_field(field.exchange, outermost)
-    virtual += self_weight(outermost) / f * _own_potential(field.exchange, outermost)
+    virtual = common - f * outer_field
+    virtual += self_weight(outermost) / f * own_field(field.exchange, outermost, orbitals, True)
 
     # The shells' rows and columns of that operator are replaced.
-    core = space.core(outermost.l)
+    core = space.core_of(space.block_of(outermost))
     images = vectors @ (core + common) + extra
-    missing = images - vectors @ (core + virtual)
+    missing = vectors @ (common - virtual) + extra
     to_virtual = missing - missing @ vectors.T @ duals
     within = shell_couplings(shells, images @ vectors.T) - vectors @ (core + virtual) @ vectors.T
     rows = duals.T @ (to_virtual + within @ duals / 2)
@@ -111,15 +87,16 @@ def _coupled_block(
 
 
 def coupled_potentials(
-    field: MeanField, orbitals: Sequence[Orbital], blocks: Iterable[Block]
-) -> tuple[dict[Block, Floats], float]:
-    """`MeanField.potentials` with the coupling operators, and the energy of the average."""
+    field: Field[Key], orbitals: Sequence[Orbital], blocks: Iterable[Key]
+) -> tuple[dict[Key, Floats], float]:
+    """`Field.potentials` with the coupling operators, and the energy of the average."""
     potentials, energy = field.potentials(orbitals, blocks)
     if field.exchange is None:
         return potentials, energy
+    members = field.space.members(orbitals)
     for block, common in potentials.items():
-        shells = sorted((o for o in orbitals if (o.spin, o.l) == block), key=lambda o: o.n)
+        shells = [orbitals[i] for i in members.get(block, [])]
         if any(_needs_own_operator(field.space.atom, o) for o in shells):
-            potentials[block], correction = _coupled_block(field, common, shells)
+            potentials[block], correction = _coupled_block(field, common, shells, orbitals)
             energy += correction
     return potentials, energy

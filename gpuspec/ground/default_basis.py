@@ -1,11 +1,12 @@
 """A basis that follows the atom and the fastest photoelectron."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gpuspec import checks
 from gpuspec.atoms.atom import Atom
 from gpuspec.errors import InputError
+from gpuspec.ground.nuclear_knots import nuclear_knots
 from gpuspec.ground.weights import is_excited
 from gpuspec.radial.basis import (
     MAX_ORDER,
@@ -40,6 +41,13 @@ class AutoBasis:
             cell_count(self.splines, self.order)
         if self.rmax is not None:
             checks.positive("rmax", self.rmax, MAX_RADIUS)
+
+
+def as_request(basis: Basis | AutoBasis | None) -> Basis | AutoBasis:
+    """A user's `basis` argument, checked. None leaves everything to us."""
+    if basis is not None and not isinstance(basis, Basis | AutoBasis):
+        raise InputError(f"basis must be a Basis, an AutoBasis or None, not {basis!r}.")
+    return basis or AutoBasis()
 
 
 def phase_per_cell(order: int, at_order_8: float) -> float:
@@ -144,11 +152,8 @@ def _spline_count(request: AutoBasis, cells: float) -> int:
     return splines
 
 
-def build_basis(request: AutoBasis, atom: Atom, rmax: float, momentum: float = 0.0) -> Basis:
-    """The basis in `rmax` bohr for the atom and for photoelectrons up to `momentum`, in 1/bohr."""
-    charge = atom.charge + 1
-    if charge * rmax > EVEN_BOX and request.knots == "graded" and not request.splines:
-        return extended_basis(request, atom, 0.5 * EVEN_BOX / charge, rmax, charge, momentum)
+def _smooth_basis(request: AutoBasis, atom: Atom, rmax: float, momentum: float) -> Basis:
+    """The basis for orbitals that are smooth at the nucleus."""
     order = request.order
     finer = phase_per_cell(min(order, 8), 1.6) / 1.6  # how a low order shrinks the cells
     widest = rmax / 62.5 * finer
@@ -163,6 +168,24 @@ def build_basis(request: AutoBasis, atom: Atom, rmax: float, momentum: float = 0
     if finer > 0.7:  # near order 8 the cells may grow at the usual rate
         cells = min(cells, graded_cells(rmax, first, widest))
     return Basis.graded(_spline_count(request, cells), order, rmax, first)
+
+
+def build_basis(request: AutoBasis, atom: Atom, rmax: float, momentum: float = 0.0) -> Basis:
+    """The basis in `rmax` bohr for the atom and for photoelectrons up to `momentum`, in 1/bohr."""
+    charge = atom.charge + 1
+    if charge * rmax > EVEN_BOX and request.knots == "graded" and not request.splines:
+        return extended_basis(request, atom, 0.5 * EVEN_BOX / charge, rmax, charge, momentum)
+    basis = _smooth_basis(request, atom, rmax, momentum)
+    inner = nuclear_knots(atom, basis.breakpoints[1], request.order)
+    if inner and request.splines:  # they count too, and may have a quarter of the cells
+        count = min(len(inner), cell_count(request.splines, request.order) // 4)
+        fewer = replace(request, splines=request.splines - count)
+        basis = _smooth_basis(fewer, atom, rmax, momentum)
+        inner = nuclear_knots(atom, basis.breakpoints[1], request.order, count)
+    if not inner:
+        return basis
+    knots = "graded" if request.knots == "graded" else "custom"
+    return Basis((0.0, *inner, *basis.breakpoints[1:]), request.order, knots)
 
 
 def usual_basis(atom: Atom, rmax: float) -> Basis:

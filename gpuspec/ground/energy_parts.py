@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuspec.ground.functionals import local_terms
+from gpuspec.ground.functionals import local_terms, relativistic_terms
 from gpuspec.ground.mean_field import Discretisation
 from gpuspec.ground.methods import HF, LDA, KohnSham, Method
 from gpuspec.ground.orbitals import Orbital
-from gpuspec.radial.bands import times
+from gpuspec.ground.space import Key, Space
 from gpuspec.radial.cells import Range
-from gpuspec.radial.fields import multipole_field
 
 
 class EnergyParts(NamedTuple):
@@ -25,22 +24,18 @@ class EnergyParts(NamedTuple):
     correlation: float
 
 
-def _kinetic_energy(space: Discretisation, orbitals: Sequence[Orbital]) -> float:
-    energy = 0.0
-    for o in orbitals:
-        image = times(space.splines.hamiltonian_bands(o.l, 0.0), o.coefficients[None])[0]
-        energy += o.occupation * float(o.coefficients @ image)
-    return energy
-
-
 def _correlation_energy(
-    space: Discretisation, method: Method, mu: Range, orbitals: Sequence[Orbital]
+    space: Space[Key], method: Method, mu: Range, orbitals: Sequence[Orbital]
 ) -> float:
     """That of the method's local functional."""
     is_optimised = isinstance(method, KohnSham) and method.potential == "oep"
     if is_optimised or isinstance(method, HF):
         return 0.0
     fit = method.correlation if isinstance(method, LDA) else "pw92"
+    if not isinstance(space, Discretisation):
+        density, c = space.density(orbitals), space.atom.c
+        both, exchange = (relativistic_terms(density, name, c).energy for name in (fit, None))
+        return float(np.vdot(space.volumes, both - exchange))
     at_nodes = mu(space.splines.r) if callable(mu) else mu or None
     densities = space.spin_densities(orbitals)
     both = local_terms(densities, fit, at_nodes).energy
@@ -49,19 +44,16 @@ def _correlation_energy(
 
 
 def energy_parts(
-    space: Discretisation, method: Method, mu: Range, orbitals: Sequence[Orbital], total: float
+    space: Space[Key], method: Method, mu: Range, orbitals: Sequence[Orbital], total: float
 ) -> EnergyParts:
     """The Hartree energy is that of the spherical density, and exchange is what `total` leaves.
 
     So exchange cancels the self-interaction, and holds what an open shell's average adds.
     """
-    r = space.splines.r
-    density = space.spin_densities(orbitals).sum(axis=0)
-    charges = space.volumes * density
-    kinetic = _kinetic_energy(space, orbitals)
-    nuclear = -space.atom.z * float(np.sum(charges / r))
-    potential = multipole_field(space.splines, 4 * math.pi * r**2 * density)
-    hartree = float(np.vdot(charges, potential)) / 2
+    density = space.density(orbitals)
+    kinetic = space.kinetic_energy(orbitals)
+    nuclear = float(np.vdot(space.volumes * density, space.nuclear))
+    _, hartree = space.hartree(density)
 
     rest = total - kinetic - nuclear - hartree
     if math.isnan(total):

@@ -2,12 +2,13 @@
 
 Correlation is that of Perdew and Wang, Phys. Rev. B 45, 13244 (1992), or of Vosko, Wilk and
 Nusair, Can. J. Phys. 58, 1200 (1980), their form V. The short-range functional is that of Paziani,
-Moroni, Gori-Giorgi and Bachelet, Phys. Rev. B 73, 155111 (2006).
+Moroni, Gori-Giorgi and Bachelet, Phys. Rev. B 73, 155111 (2006). Relativistic exchange is that of
+MacDonald and Vosko, J. Phys. C 12, 2977 (1979).
 """
 
 import math
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -240,3 +241,41 @@ def local_terms(
     if energy.hessian is not None:
         second = (energy.hessian / densities / densities[:, None]).reshape(2, 2, *shape)
     return LocalTerms(energy.value.reshape(shape), potential.reshape(2, *shape), second)
+
+
+def _relativistic_factor(beta: Jet) -> Jet:
+    """1 - 3t²/2 at β = k_F/c, with t = (β √(1 + β²) - asinh β)/β², which cancels at small β."""
+    b = beta.value
+    root = np.sqrt(1 + b * b)
+    series = b * np.polyval([-5 / 72, 3 / 28, -1 / 5, 2 / 3], b * b)
+    value = np.where(b < 0.01, series, (b * root - np.arcsinh(b)) / (b * b))
+    slope = 2 / root - 2 * value / b
+    curvature = -2 * b / root**3 - 2 * (slope - value / b) / b
+    t = beta.through(value, slope, curvature)
+    return 1 - 1.5 * t * t
+
+
+class UnpolarisedTerms(NamedTuple):
+    """Exchange and correlation as functions of the total density, in its shape."""
+
+    energy: Floats
+    """In Ha/bohr³."""
+    potential: Floats
+    """In Ha."""
+    kernel: Floats | None
+    """In Ha bohr³, if it was asked for."""
+
+
+def relativistic_terms(
+    density: Floats, correlation: str | None, c: float, kernel: bool = False
+) -> UnpolarisedTerms:
+    """The LDA with relativistic exchange, at the total density in 1/bohr³."""
+    total = np.maximum(density, 2 * DENSITY_FLOOR)
+    (variable,) = _variables(total.reshape(1, -1), second_order=kernel)
+    spin = 0.5 * variable
+    factor = _relativistic_factor((3 * math.pi**2 * variable) ** (1 / 3) / c)
+    energy = _unpolarised_energy(spin, correlation, None)
+    energy += 2 * _exchange(spin, None) * (factor - 1)
+    value, slope = energy.value.reshape(total.shape), energy.gradient.reshape(total.shape)
+    second = None if energy.hessian is None else energy.hessian.reshape(total.shape) / total**2
+    return UnpolarisedTerms(value, slope / total, second)

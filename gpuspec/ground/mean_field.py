@@ -2,51 +2,56 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property, lru_cache
-from typing import NamedTuple, TypeAlias
+from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
 from gpuspec.angular.coefficients import coupled, three_j
-from gpuspec.atoms.atom import Atom
+from gpuspec.atoms.atom import Atom, Subshell
 from gpuspec.backend.arrays import Floats
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.namespace import HOST
+from gpuspec.ground.exchange import exchange_fields
 from gpuspec.ground.functional_table import HIGHEST_DENSITY, FunctionalTable
 from gpuspec.ground.functionals import LocalTerms, local_terms
 from gpuspec.ground.methods import HF, LDA, RSHEXX, Method
 from gpuspec.ground.orbitals import Orbital
+from gpuspec.ground.space import TOLERANCE as TOLERANCE
+from gpuspec.ground.space import Space, padded_factors
+from gpuspec.radial.bands import times
 from gpuspec.radial.basis import Basis
 from gpuspec.radial.cells import Range
-from gpuspec.radial.fields import multipole_field
+from gpuspec.radial.eigenstates import box_states
 from gpuspec.radial.interaction import Interaction
+from gpuspec.radial.reuse import kept
 from gpuspec.radial.splines import Splines, unpack
 
 Block: TypeAlias = tuple[str | None, int]
 """The spin and l that label one Fock matrix."""
 
-TOLERANCE = 1e-9
-"""On the change of the mean field acting on the orbitals, in Ha, per unit of the ion's charge."""
-
 SPIN_SHARES = {None: (0.5, 0.5), "up": (1, 0), "down": (0, 1)}
 
 
-class Discretisation:
-    """An atom in a basis: everything that does not depend on the method.
+@kept(2)
+def _overlap_factors(basis: Basis) -> tuple[Floats, Floats]:
+    return padded_factors(Splines.of(basis).overlap, range(1, basis.splines - 1))
+
+
+class Discretisation(Space[Block]):
+    """An atom in a basis, without relativity.
 
     Tables and dense matrices are built when they are first asked for.
     """
 
+    orbital_kind = Orbital
+
     def __init__(
         self, atom: Atom, basis: Basis, backend: Backend, tolerance: float = TOLERANCE
     ) -> None:
-        self.atom, self.basis, self.backend = atom, basis, backend
-        self.tolerance = tolerance
-        """Of every self-consistent field in this space."""
-        self.splines = Splines.of(basis)
+        super().__init__(atom, basis, backend, tolerance)
+        self.splines = self.grid = Splines.of(basis)
         self.coulomb = Interaction(basis, backend)
-        self.volumes = 4 * math.pi * self.splines.r**2 * self.splines.weights
-        """[panel, point] in bohr³."""
         self.floor = -0.6 * atom.z**2 - 1
         """An energy below every orbital's."""
         self.hartree_fock: tuple[Orbital, ...] | None = None
@@ -57,7 +62,7 @@ class Discretisation:
     def core_bands(self, l: int) -> Floats:
         """[offset, spline] kinetic energy plus the nuclear attraction, in Ha."""
         if l not in self._core_bands:
-            self._core_bands[l] = self.splines.hamiltonian_bands(l, -self.atom.z / self.splines.r)
+            self._core_bands[l] = self.splines.hamiltonian_bands(l, self.nuclear)
         return self._core_bands[l]
 
     def core(self, l: int) -> Floats:
@@ -66,12 +71,34 @@ class Discretisation:
             self._cores[l] = unpack(HOST, self.core_bands(l))
         return self._cores[l]
 
-    def core_energy(self, orbitals: Sequence[Orbital]) -> float:
-        """Σ_i n_i <i| core |i>, in Ha."""
+    def block_of(self, shell: Subshell) -> Block:
+        return shell.spin, shell.l
+
+    def core_of(self, block: Block) -> Floats:
+        return self.core(block[1])
+
+    def matrix(self, potential: Floats) -> Floats:
+        return self.splines.matrix(potential)
+
+    @property
+    def overlap(self) -> Floats:
+        return self.splines.overlap
+
+    def overlap_factors(self) -> tuple[Floats, Floats]:
+        return _overlap_factors(self.basis)
+
+    def lowest_states(self, fock: Floats, count: int) -> tuple[Floats, Floats]:
+        return box_states(fock, self.overlap, self.floor, count)
+
+    def kinetic_energy(self, orbitals: Sequence[Orbital]) -> float:
         energy = 0.0
         for o in orbitals:
-            energy += o.occupation * float(o.coefficients @ self.core(o.l) @ o.coefficients)
+            image = times(self.splines.hamiltonian_bands(o.l, 0.0), o.coefficients[None])[0]
+            energy += o.occupation * float(o.coefficients @ image)
         return energy
+
+    def density(self, orbitals: Sequence[Orbital]) -> Floats:
+        return self.spin_densities(orbitals).sum(axis=0)
 
     def spin_densities(self, orbitals: Sequence[Orbital]) -> Floats:
         """[spin, panel, point] electrons per bohr³."""
@@ -82,24 +109,6 @@ class Discretisation:
         return radial / (4 * math.pi * self.splines.r**2)
 
 
-def _density_matrices(orbitals: Sequence[Orbital]) -> dict[Block, Floats]:
-    """[spline, spline] Σ_i n_i c_i c_iᵀ of each occupied block."""
-    rows: dict[Block, list[Floats]] = {}
-    for o in orbitals:
-        rows.setdefault((o.spin, o.l), []).append(math.sqrt(o.occupation) * o.coefficients)
-    stacks = {block: np.array(vectors) for block, vectors in rows.items()}
-    return {block: stack.T @ stack for block, stack in stacks.items()}
-
-
-class _ExchangeTerm(NamedTuple):
-    """One multipole of F_l -= Σ_l' Σ_k (l k l'; 0 0 0)² K^k[D_l'], within each spin."""
-
-    k: int
-    sources: tuple[Block, ...]
-    factors: Floats
-    """[target, source]."""
-
-
 def exchange_factor(target: Block, k: int, source: Block) -> float:
     """The share of K^k[D_source] in the target's exchange. D holds both spins of a closed shell."""
     if target[0] != source[0] or k not in coupled(target[1], source[1]):
@@ -108,15 +117,11 @@ def exchange_factor(target: Block, k: int, source: Block) -> float:
     return same_spin * three_j(target[1], k, source[1]) ** 2
 
 
-@lru_cache(32)
-def _exchange_terms(targets: tuple[Block, ...], occupied: tuple[Block, ...]) -> list[_ExchangeTerm]:
-    terms = []
-    for k in range(2 * max(l for _, l in targets + occupied) + 1):
-        sources = tuple(s for s in occupied if any(exchange_factor(t, k, s) for t in targets))
-        if sources:
-            factors = [[exchange_factor(t, k, s) for s in sources] for t in targets]
-            terms.append(_ExchangeTerm(k, sources, np.array(factors)))
-    return terms
+def _exchange_factors(target: Block, source: Block) -> dict[int, float]:
+    """F_l -= Σ_l' Σ_k (l k l'; 0 0 0)² K^k[D_l'], within each spin."""
+    if target[0] != source[0]:
+        return {}
+    return {k: exchange_factor(target, k, source) for k in coupled(target[1], source[1])}
 
 
 class MeanField:
@@ -183,9 +188,7 @@ class MeanField:
         """[spin, panel, point] the Hartree and the functional's potential, and their energy; Ha."""
         space = self.space
         densities = space.spin_densities(orbitals)
-        total = densities[0] + densities[1]
-        hartree = multipole_field(space.splines, 4 * math.pi * space.splines.r**2 * total)
-        energy = float(np.vdot(space.volumes * total, hartree)) / 2
+        hartree, energy = space.hartree(densities[0] + densities[1])
         if isinstance(self.method, HF):
             return np.array([hartree, hartree]), energy
         local = self._functional(densities, kernel=False, singlet=False)
@@ -202,7 +205,7 @@ class MeanField:
         screening, energy = self.screening_of(orbitals)
         by_spin = zip(self.space.atom.spins, screening, strict=False)
         local = {spin: self.space.splines.matrix(values) for spin, values in by_spin}
-        densities = _density_matrices(orbitals)
+        densities = self.space.density_matrices(orbitals)
         matrices = {}
         for block, exchange in zip(blocks, self._exchange_fields(densities, blocks), strict=True):
             matrices[block] = local[block[0]] - exchange
@@ -219,8 +222,5 @@ class MeanField:
             direct = self.local_exchange.direct(0, space.backend.xp.asarray(one_electron[None]))
             fields += space.backend.to_host(direct)
         if self.exchange is not None:
-            terms = _exchange_terms(blocks, tuple(densities))
-            stacks = {term.k: np.array([densities[s] for s in term.sources]) for term in terms}
-            for term, matrices in zip(terms, self.exchange.host_exchange(stacks), strict=True):
-                fields += (term.factors @ matrices.reshape(len(matrices), -1)).reshape(fields.shape)
+            fields += exchange_fields(self.exchange, _exchange_factors, densities, blocks)
         return fields

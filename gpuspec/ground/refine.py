@@ -5,9 +5,11 @@ from dataclasses import replace
 
 from gpuspec import progress
 from gpuspec.backend.interface import Backend
-from gpuspec.backend.memory import require_memory
 from gpuspec.backend.threads import blas_threads
 from gpuspec.ground.assembly import as_state, mean_field
+from gpuspec.ground.boxes import require_room_to_refine
+from gpuspec.ground.dirac.field import DiracField
+from gpuspec.ground.dirac.solve import refined_dirac
 from gpuspec.ground.kohn_sham import FixedField, kohn_sham_field
 from gpuspec.ground.local_range import LocalRange
 from gpuspec.ground.mean_field import Discretisation, MeanField
@@ -19,16 +21,6 @@ from gpuspec.ground.scf import MAX_ITERATIONS, Solution
 from gpuspec.ground.state import GroundState
 from gpuspec.radial.basis import Basis
 from gpuspec.radial.splines import Splines
-
-
-def require_room_to_refine(orbitals: int, basis: Basis) -> None:
-    """Raises InputError unless the values of so many orbitals and of the splines fit in memory."""
-    nodes = basis.splines * (2 * basis.order + 8)
-    require_memory(
-        8.0 * nodes * (8 * orbitals + 10 * basis.order),
-        f"The ground state in {basis}",
-        "Use fewer splines or a lower order.",
-    )
 
 
 def _kohn_sham_field(
@@ -66,10 +58,10 @@ def _solved(
     return field, polish(field, start, max_iterations)
 
 
-def refined(
+def refined_mean_field(
     state: GroundState, basis: Basis, backend: Backend, max_iterations: int = MAX_ITERATIONS
 ) -> tuple[GroundState, MeanField]:
-    """The same ground state, self-consistent in `basis`, and its field.
+    """The same non-relativistic ground state, self-consistent in `basis`, and its field.
 
     The box may differ. The field builds tables and dense matrices only when asked for them. The
     timings are those of this step alone. An optimised potential stays that of the old basis.
@@ -80,3 +72,11 @@ def refined(
         space = Discretisation(state.atom, basis, backend, state._tolerance)
         field, solution = _solved(state, space, max_iterations)
         return as_state(field, solution, state._request, state._tail, timings), field
+
+
+def refined(
+    state: GroundState, basis: Basis, backend: Backend, max_iterations: int = MAX_ITERATIONS
+) -> tuple[GroundState, MeanField | DiracField]:
+    """`refined_mean_field` or `refined_dirac`, whichever the atom needs."""
+    refine = refined_dirac if state.atom.relativistic else refined_mean_field
+    return refine(state, basis, backend, max_iterations)

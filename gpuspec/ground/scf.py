@@ -11,14 +11,10 @@ from gpuspec.atoms.atom import Atom, Subshell
 from gpuspec.backend.arrays import Floats
 from gpuspec.errors import ConvergenceError, UnboundError
 from gpuspec.ground.coupling import coupled_potentials
-from gpuspec.ground.mean_field import Block, Discretisation, MeanField
 from gpuspec.ground.methods import KohnSham
 from gpuspec.ground.orbitals import Orbital
+from gpuspec.ground.space import Field, Key, Space
 from gpuspec.ground.weights import is_excited, outermost_excited
-from gpuspec.radial.basis import Basis
-from gpuspec.radial.eigenstates import box_states
-from gpuspec.radial.reuse import kept
-from gpuspec.radial.splines import Splines
 
 MAX_ITERATIONS = 200
 ROUGH = 1e-4
@@ -42,24 +38,25 @@ def screened_charge(atom: Atom, r: Floats) -> Floats:
     return outside + (atom.z - outside) * (thomas_fermi / cutoff)
 
 
-def occupy(space: Discretisation, potentials: Mapping[Block, Floats]) -> tuple[Orbital, ...]:
+def occupy(space: Space[Key], potentials: Mapping[Key, Floats]) -> tuple[Orbital, ...]:
     """The atom's orbitals in a field of the electrons: [spline, spline] in Ha for each block."""
     subshells = space.atom.subshells
     states = {}
-    for (spin, l), potential in potentials.items():
-        count = max(s.n - l for s in subshells if (s.spin, s.l) == (spin, l))
-        fock = space.core(l) + potential
-        states[spin, l] = box_states(fock, space.splines.overlap, space.floor, count)
+    for block, members in space.members(subshells).items():
+        outermost = subshells[members[-1]]
+        fock = space.core_of(block) + potentials[block]
+        states[block] = space.lowest_states(fock, outermost.n - outermost.l)
 
     orbitals = []
     for s in subshells:
-        energies, vectors = states[s.spin, s.l]
+        energies, vectors = states[space.block_of(s)]
         nodes = s.n - s.l - 1
-        orbital = Orbital(
+        orbital = space.orbital_kind(
             s.n,
             s.l,
             s.occupation,
             s.spin,
+            s.j,
             energy=float(energies[nodes]),
             basis=space.basis,
             coefficients=vectors[nodes],
@@ -68,16 +65,16 @@ def occupy(space: Discretisation, potentials: Mapping[Block, Floats]) -> tuple[O
     return tuple(orbitals)
 
 
-def first_screening(space: Discretisation) -> Floats:
+def first_screening(space: Space[Key]) -> Floats:
     """[panel, point] a guess at the electrons' field that needs no orbitals, in Ha."""
-    r = space.splines.r
+    r = space.grid.r
     return (space.atom.z - screened_charge(space.atom, r)) / r
 
 
-def screened_field(space: Discretisation) -> dict[Block, Floats]:
+def screened_field(space: Space[Key]) -> dict[Key, Floats]:
     """The same as [spline, spline] for each block."""
-    potential = space.splines.matrix(first_screening(space))
-    return {(s.spin, s.l): potential for s in space.atom.subshells}
+    potential = space.matrix(first_screening(space))
+    return {space.block_of(s): potential for s in space.atom.subshells}
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,38 +123,32 @@ class Pulay:
         return field - (weights @ self._fields[known]).reshape(field.shape)
 
 
-@kept(2)
-def _overlap_factors(basis: Basis) -> tuple[Floats, Floats]:
-    """L and its inverse, where L Lᵀ is the overlap of the inner splines."""
-    overlap = Splines.of(basis).overlap[1:-1, 1:-1]
-    lower = np.asarray(np.linalg.cholesky(overlap), np.float64)
-    return lower, np.asarray(np.linalg.inv(lower), np.float64)
-
-
 class _Residual:
     """The change of the field acting on the occupied orbitals, in an orthonormal basis.
 
     With the overlap S = L Lᵀ, a block's residual is Σ_i (L⁻¹ ΔF c_i) (Lᵀ c_i)ᵀ.
     """
 
-    def __init__(self, space: Discretisation, blocks: list[Block]) -> None:
-        self.blocks = blocks
-        self.lower, self.inverse = _overlap_factors(space.basis)
+    def __init__(self, space: Space[Key], blocks: list[Key]) -> None:
+        members = space.members(space.atom.subshells)
+        self.members = [members[block] for block in blocks]
+        self.lower, self.inverse = space.overlap_factors()
 
     def __call__(self, change: Floats, orbitals: Sequence[Orbital]) -> Floats:
-        residual = np.empty((len(self.blocks), *self.lower.shape))
-        for index, block in enumerate(self.blocks):
-            inner = np.array([o.coefficients[1:-1] for o in orbitals if (o.spin, o.l) == block])
-            images = change[index, 1:-1, 1:-1] @ inner.T
-            residual[index] = (self.inverse @ images) @ (inner @ self.lower)
+        free = len(self.inverse)
+        residual = np.empty((len(self.members), free, free))
+        for index, members in enumerate(self.members):
+            vectors = np.array([orbitals[i].coefficients for i in members])
+            images = change[index] @ vectors.T
+            residual[index] = (self.inverse @ images) @ (vectors @ self.lower)
         return residual.ravel()
 
 
-def _stacked(potentials: Mapping[Block, Floats]) -> Floats:
+def _stacked(potentials: Mapping[Key, Floats]) -> Floats:
     return np.array(list(potentials.values()))
 
 
-def _self_trapped(field: MeanField) -> Subshell | None:
+def _self_trapped(field: Field[Key]) -> Subshell | None:
     """A Rydberg shell whose interaction with itself no exact exchange cancels."""
     shell = outermost_excited(field.space.atom)
     if shell is None or shell.n < SELF_TRAPPED_FROM or field.mu != 0:
@@ -165,7 +156,7 @@ def _self_trapped(field: MeanField) -> Subshell | None:
     return None if isinstance(field.method, KohnSham) else shell
 
 
-def _mixing(field: MeanField, error: float) -> float:
+def _mixing(field: Field[Key], error: float) -> float:
     """The share of the field's change that a step takes, at a residual in Ha."""
     atom = field.space.atom
     if shell := _self_trapped(field):
@@ -177,7 +168,7 @@ def _mixing(field: MeanField, error: float) -> float:
 
 
 def solve_scf(
-    field: MeanField,
+    field: Field[Key],
     start: Sequence[Orbital] | None = None,
     max_iterations: int = MAX_ITERATIONS,
     is_futile: Callable[[Sequence[Orbital]], bool] = lambda orbitals: False,
@@ -220,7 +211,7 @@ def solve_scf(
     raise not_converged(field, len(highest), error)
 
 
-def not_converged(field: MeanField, iterations: int, error: float) -> ConvergenceError:
+def not_converged(field: Field[Key], iterations: int, error: float) -> ConvergenceError:
     remedy = "Allow more iterations, loosen the tolerance, or check the basis and configuration."
     if shell := _self_trapped(field):
         remedy = (
@@ -233,12 +224,12 @@ def not_converged(field: MeanField, iterations: int, error: float) -> Convergenc
     )
 
 
-def require_nodes(space: Discretisation, orbitals: Sequence[Orbital]) -> None:
+def require_nodes(space: Space[Key], orbitals: Sequence[Orbital]) -> None:
     """Raises ConvergenceError if the highest orbital is excited and lacks its n - l - 1 nodes."""
     orbital = max(orbitals, key=lambda o: o.energy)
     if not is_excited(space.atom, orbital):
         return
-    wave = space.splines.functions(orbital.coefficients).ravel()
+    wave = space.grid.functions(orbital.coefficients[: space.basis.splines]).ravel()
     lobes = wave[np.abs(wave) > 1e-3 * np.abs(wave).max()]
     nodes, wanted = np.count_nonzero(np.diff(np.sign(lobes))), orbital.n - orbital.l - 1
     if nodes != wanted:
@@ -248,7 +239,7 @@ def require_nodes(space: Discretisation, orbitals: Sequence[Orbital]) -> None:
         )
 
 
-def require_bound(field: MeanField, orbital: Orbital) -> None:
+def require_bound(field: Field[Key], orbital: Orbital) -> None:
     if orbital.energy < 0:
         return
     atom = field.space.atom

@@ -11,29 +11,22 @@ from gpuspec.backend.select import get_backend
 from gpuspec.backend.threads import blas_threads
 from gpuspec.errors import InputError, warn
 from gpuspec.ground.assembly import as_state, mean_field
-from gpuspec.ground.default_basis import (
-    AutoBasis,
-    build_basis,
-    first_box,
-    orbital_box,
-    rounded_box,
-    usual_basis,
-)
+from gpuspec.ground.boxes import box_for, in_fitting_box, require_splines
+from gpuspec.ground.default_basis import AutoBasis
+from gpuspec.ground.default_basis import as_request as as_request
+from gpuspec.ground.dirac.field import DiracField
+from gpuspec.ground.dirac.solve import dirac_field_of, solve_dirac
 from gpuspec.ground.kohn_sham import FixedField, check_kohn_sham, kohn_sham_field, local_screening
 from gpuspec.ground.mean_field import TOLERANCE, Discretisation, MeanField
 from gpuspec.ground.methods import HF, LDA, RSHEXX, KohnSham, Method, as_method
 from gpuspec.ground.orbitals import Orbital
 from gpuspec.ground.potential import Potential
 from gpuspec.ground.projection import projected
-from gpuspec.ground.refine import refined, require_room_to_refine
+from gpuspec.ground.refine import refined_mean_field
 from gpuspec.ground.scf import MAX_ITERATIONS, occupy, screened_field, solve_scf
-from gpuspec.ground.state import GroundState, edge_charge, edge_mu
+from gpuspec.ground.state import GroundState
 from gpuspec.radial.basis import Basis
 from gpuspec.radial.interaction import require_table_room
-from gpuspec.radial.reuse import is_small
-
-REFINED_ABOVE = 1.6
-"""A basis with so many times the usual splines is reached faster through the usual one."""
 
 
 def ground_state(
@@ -89,13 +82,6 @@ def require_spherical(atom: Atom, what: str) -> None:
         )
 
 
-def as_request(basis: Basis | AutoBasis | None) -> Basis | AutoBasis:
-    """A user's `basis` argument, checked. None leaves everything to us."""
-    if basis is not None and not isinstance(basis, Basis | AutoBasis):
-        raise InputError(f"basis must be a Basis, an AutoBasis or None, not {basis!r}.")
-    return basis or AutoBasis()
-
-
 def _check_method(atom: Atom, method: Method) -> None:
     if isinstance(method, KohnSham | RSHEXX):
         require_spherical(atom, f"Unlike HF, LDA, RSH and LRSH, {method}")
@@ -112,54 +98,32 @@ def solve(
     backend: Backend,
     max_iterations: int = MAX_ITERATIONS,
     tolerance: float = TOLERANCE,
-) -> tuple[GroundState, MeanField]:
+) -> tuple[GroundState, MeanField | DiracField]:
     """`ground_state`, with warnings recorded but not issued. An automatic box grows to fit."""
+    if atom.relativistic:
+        return solve_dirac(atom, method, basis, backend, max_iterations, tolerance)
     request = as_request(basis)
     _check_method(atom, method)
-    fixed_box = request.rmax is not None
     automatic = request if isinstance(request, AutoBasis) else None
-    rmax = request.rmax or first_box(atom)
-    seconds = 0.0
-    start = None
-    while True:
-        wanted = request if isinstance(request, Basis) else build_basis(request, atom, rmax)
-        first = _first_basis(atom, method, wanted)
-        space = discretise(atom, method, first, backend, tolerance)
-        state, field = solve_in(space, method, automatic, max_iterations, start, not fixed_box)
-        seconds += state.timings["ground state"]
-        box = _box_for(field, state.orbitals, state._tail)
-        if fixed_box or box <= rmax:
-            break
-        rmax, start = rounded_box(box), state.orbitals
-    if first != wanted:
-        state, field = refined(state, wanted, backend, max_iterations)
-        seconds += state.timings["ground state"]
-    state.timings["ground state"] = seconds
-    return state, field
+
+    def in_basis(basis: Basis, start: Sequence[Orbital] | None) -> tuple[GroundState, MeanField]:
+        space = discretise(atom, method, basis, backend, tolerance)
+        return solve_in(space, method, automatic, max_iterations, start, request.rmax is None)
+
+    def refine(state: GroundState, basis: Basis) -> tuple[GroundState, MeanField]:
+        return refined_mean_field(state, basis, backend, max_iterations)
+
+    return in_fitting_box(atom, method, request, in_basis, refine)
 
 
-def _first_basis(atom: Atom, method: Method, wanted: Basis) -> Basis:
-    """The basis to start in: the usual one, if the `wanted` one is much larger."""
-    is_optimised = isinstance(method, KohnSham) and method.potential == "oep"
-    if is_optimised or is_small(wanted):
-        return wanted
-    usual = usual_basis(atom, wanted.rmax)
-    if wanted.splines <= REFINED_ABOVE * usual.splines:
-        return wanted
-    require_room_to_refine(len(atom.subshells), wanted)
-    return usual
-
-
-def _box_for(field: MeanField, orbitals: Sequence[Orbital], tail: float | None) -> float:
-    """The radius that these orbitals need, in bohr."""
-    rmax = field.space.basis.rmax
-    decay = min(o.decay for o in orbitals)
-    charge = edge_charge(field.space.atom, field.mu, rmax, tail)
-    return orbital_box(field.space.atom, decay, charge, edge_mu(field.mu, rmax))
-
-
-def field_of(state: GroundState, backend: Backend) -> MeanField:
+def field_of(state: GroundState, backend: Backend) -> MeanField | DiracField:
     """The field of a ground state that is already solved."""
+    field = dirac_field_of if state.atom.relativistic else mean_field_of
+    return field(state, backend)
+
+
+def mean_field_of(state: GroundState, backend: Backend) -> MeanField:
+    """The same for a non-relativistic state."""
     space = Discretisation(state.atom, state.basis, backend)
     if isinstance(state.method, KohnSham) and state._screening is not None:
         return FixedField(space, state.method, state._screening)
@@ -202,7 +166,7 @@ def solve_in(
     field: MeanField
 
     def outgrows_box(orbitals: Sequence[Orbital]) -> bool:
-        return box_may_grow and _box_for(field, orbitals, None) > space.basis.rmax
+        return box_may_grow and box_for(field, orbitals) > space.basis.rmax
 
     with blas_threads(1), progress.timed(timings, "ground state"):
         if isinstance(method, KohnSham):
@@ -220,9 +184,7 @@ def discretise(
     atom: Atom, method: Method, basis: Basis, backend: Backend, tolerance: float = TOLERANCE
 ) -> Discretisation:
     """The atom in this basis, unless the basis cannot hold it or the integrals cannot fit."""
-    needed = max(s.n - s.l for s in atom.subshells) + 4
-    if basis.splines < needed:
-        raise InputError(f"{basis.splines} splines are too few for {atom}: use 50 or more.")
+    require_splines(atom, basis)
     multipoles = 2 * max(s.l for s in atom.subshells) + 1
     if isinstance(method, LDA):
         count = 1

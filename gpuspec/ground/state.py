@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -24,10 +25,12 @@ from gpuspec.declarations.result import Result
 from gpuspec.declarations.tables import Rows, Sketch
 from gpuspec.declarations.units import EV, HARTREE
 from gpuspec.ground.default_basis import AutoBasis
+from gpuspec.ground.dirac.field import DiracSpace
 from gpuspec.ground.energy_parts import EnergyParts, energy_parts
 from gpuspec.ground.mean_field import TOLERANCE, Discretisation
 from gpuspec.ground.methods import Method
 from gpuspec.ground.orbitals import Orbital
+from gpuspec.ground.space import Space
 from gpuspec.radial.basis import Basis
 from gpuspec.radial.cells import Range
 from gpuspec.schema import Schema, names, renamed
@@ -149,12 +152,13 @@ class GroundState(Result):
 
     @cached_property
     def _parts(self) -> EnergyParts:
-        space = Discretisation(self.atom, self.basis, get_backend("cpu"))
+        kind = DiracSpace if self.atom.relativistic else Discretisation
+        space: Space[Any] = kind(self.atom, self.basis, get_backend("cpu"))
         return energy_parts(space, self.method, self._mu, self.orbitals, self.total_energy)
 
     @property
     def kinetic_energy(self) -> float:
-        """Of the orbitals, in Ha."""
+        """Of the orbitals, in Ha. For spinors it is ⟨c α·p + (β - 1) c²⟩."""
         return self._parts.kinetic
 
     @property
@@ -179,8 +183,14 @@ class GroundState(Result):
 
     @property
     def virial_ratio(self) -> float:
-        """-V/T, where V is the total energy less the kinetic. In HF it is 2."""
-        return 1 - self.total_energy / self.kinetic_energy
+        """-V/T, where V is the total energy less the kinetic. In HF with a point nucleus it is 2.
+
+        For spinors the theorem has ⟨c α·p⟩/2 in the place of T.
+        """
+        if not self.atom.relativistic:
+            return 1 - self.total_energy / self.kinetic_energy
+        space = DiracSpace(self.atom, self.basis, get_backend("cpu"))
+        return 2 * (self.kinetic_energy - self.total_energy) / space.momentum_energy(self.orbitals)
 
     @property
     def thresholds(self) -> dict[str, float]:

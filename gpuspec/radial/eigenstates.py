@@ -30,12 +30,13 @@ def eigenstates(
         if floor < -1e12:
             raise np.linalg.LinAlgError("The Hamiltonian has no lowest state.")
         floor = 4 * floor - 1  # a state lies below the floor after all
-    norms = np.sqrt(_expectations(overlap, vectors))
+    norms = np.sqrt(expectations(overlap, vectors))
     vectors = vectors / norms[:, None]
-    return _expectations(hamiltonian, vectors), vectors
+    return expectations(hamiltonian, vectors), vectors
 
 
-def _expectations(matrix: Floats, vectors: Floats) -> Floats:
+def expectations(matrix: Floats, vectors: Floats) -> Floats:
+    """[state] cᵀ M c of vectors [state, function]."""
     return (vectors @ matrix * vectors).sum(axis=1)
 
 
@@ -49,9 +50,14 @@ def box_states(
     return energies, starting_positive(padded)
 
 
-def starting_positive(vectors: Floats) -> Floats:
-    """[state, spline] with the sign that makes each one's first lobe positive."""
+def first_lobe_signs(vectors: Floats) -> Floats:
+    """[state] the sign with which each of [state, spline] starts out."""
     size = np.abs(vectors)
     significant = size > 1e-4 * size.max(axis=1, keepdims=True)
     first = significant.argmax(axis=1)
-    return vectors * np.sign(vectors[np.arange(len(vectors)), first])[:, None]
+    return np.copysign(1.0, vectors[np.arange(len(vectors)), first])
+
+
+def starting_positive(vectors: Floats) -> Floats:
+    """[state, spline] with the sign that makes each one's first lobe positive."""
+    return vectors * first_lobe_signs(vectors)[:, None]

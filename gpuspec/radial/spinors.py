@@ -12,7 +12,7 @@ The derivative acts on P alone, so H includes the surface term c P(R) Q(R).
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import block_diag
+from scipy.linalg import block_diag, cholesky
 
 from gpuspec.backend.arrays import Array, Floats, Integers
 from gpuspec.radial.basis import Basis
@@ -36,6 +36,7 @@ class SpinorSplines:
         self.size = self.large.size + self.small.size
         self.last_large = self.large.size - 1
         """The coefficient that is P(R)."""
+        self._overlap_factors: dict[bool, Floats] = {}
 
     @staticmethod
     @kept(2)
@@ -66,13 +67,30 @@ class SpinorSplines:
         return self.matrix(1.0)
 
     @cached_property
+    def overlap_bands(self) -> Floats:
+        """[offset, size] the same in bands."""
+        large = np.pad(self.large.overlap_bands, ((0, 1), (0, 0)))
+        return np.hstack([large, self.small.overlap_bands])
+
+    def overlap_factor(self, wall: bool) -> Floats:
+        """The lower triangle L, where L Lᵀ is the overlap of the free splines."""
+        if wall not in self._overlap_factors:
+            free = self.free(wall)
+            self._overlap_factors[wall] = cholesky(self.overlap[np.ix_(free, free)], lower=True)
+        return self._overlap_factors[wall]
+
+    @cached_property
     def _slope_and_barrier(self) -> tuple[Floats, Floats]:
         """[Q, P] ∫ Q P' and ∫ Q P/r."""
         return self.small.mixed(self.large, slope=True), self.small.mixed(self.large, 1 / self.r)
 
+    def coupling(self, kappa: int) -> Floats:
+        """[Q, P] ∫ Q (P' + κP/r)."""
+        slope, barrier = self._slope_and_barrier
+        return slope + kappa * barrier
+
     def hamiltonian(self, kappa: int, c: float, potential: Array | float) -> Floats:
         """H in Ha, for a potential given at the nodes."""
-        slope, barrier = self._slope_and_barrier
-        coupling = c * (slope + kappa * barrier)
+        coupling = c * self.coupling(kappa)
         large, small = self.large.matrix(potential), self.small.matrix(potential - 2 * c**2)
         return np.block([[large, coupling.T], [coupling, small]])

@@ -1,0 +1,1 @@
+"""Dirac-Fock and Dirac-LDA ground states."""
