@@ -2,8 +2,7 @@
 // The formulas are derived in whittaker.py and threshold.py of gpuspec/backend/cpu.
 
 #include "complex.cuh"
-
-constexpr double PI = 3.141592653589793, EULER = 0.5772156649015329;
+#include "gamma_ratios.cuh"
 
 // sqrt(-2E) for Re E < 0, and -i sqrt(2E) for Re E >= 0, with principal roots.
 INLINE Complex decay_constant(Complex energy) {
@@ -12,27 +11,34 @@ INLINE Complex decay_constant(Complex energy) {
     return energy.re < 0.0 ? Complex(large, -small) : Complex(small, -large);
 }
 
+// The same for kappa^2 = -E (2 + E/c^2), where relativity is 1/c^2.
+INLINE Complex decay_constant(Complex energy, double relativity) {
+    const Complex kappa = decay_constant(energy);
+    return relativity == 0.0 ? kappa : kappa * decay_constant(-0.5 - 0.25 * relativity * energy);
+}
+
 // Steed's second continued fraction, by Wallis's recurrence. Points with |kappa| < near get NaN.
 extern "C" __global__ void continued_fraction(
     const Complex* __restrict__ omegas, Index count, const double* __restrict__ thresholds,
-    const Index* __restrict__ ls, int channels, double charge, double radius, double near,
-    Complex* __restrict__ out) {
+    const double* __restrict__ centrifugals, int channels, double charge, double radius,
+    double relativity, double near, Complex* __restrict__ out) {
     const Index at = thread_index();
     if (at >= count * channels) return;
-    const Complex kappa = decay_constant(omegas[at % count] - thresholds[at / count]);
+    const Complex energy = omegas[at % count] - thresholds[at / count];
+    const Complex kappa = decay_constant(energy, relativity);
     if (size(kappa) < near) {
         out[at] = not_a_number();
         return;
     }
-    const double l = ls[at / count];
-    const Complex star = charge * inverse(kappa), x = kappa * radius;
+    const double centrifugal = centrifugals[at / count];
+    const Complex star = charge * (1.0 + relativity * energy) / kappa, x = kappa * radius;
     Complex top = 0.0, top_before = -1.0, bottom = 1.0, bottom_before = 0.0;
     double change = 1.0;
     for (int first = 1; first < 100000; first += 3) {
 #pragma unroll
         for (int step = 0; step < 3; ++step) {
             const double n = first + step;
-            const Complex a = (n + l - star) * (n - l - 1.0 - star), b = 2.0 * (x - star + n);
+            const Complex a = (n - star) * (n - 1.0 - star) - centrifugal, b = 2.0 * (x - star + n);
             const Complex next_top = minus_product(b * top, a, top_before);
             const Complex next_bottom = minus_product(b * bottom, a, bottom_before);
             top_before = top, top = next_top, bottom_before = bottom, bottom = next_bottom;
@@ -52,60 +58,54 @@ extern "C" __global__ void continued_fraction(
     out[at] = Complex(1e308 * (10.0 + near), not_a_number());
 }
 
-INLINE Complex logarithm(Complex a) { return {log(hypot(a.re, a.im)), atan2(a.im, a.re)}; }
-
-// For Re a > 0.
-INLINE Complex digamma(Complex a) {
-    Complex value = 0.0;
-    for (; squared(a) < 400.0; a.re += 1.0) value = value - inverse(a);
-    const Complex over = inverse(a), w = over * over;
-    const Complex tail = 1.0 / 252 - w * (1.0 / 240 - w * (1.0 / 132));
-    return value + logarithm(a) - 0.5 * over - w * (1.0 / 12 - w * (1.0 / 120 - w * tail));
+// ln(2 kappa) + gamma_slope(a, delta), and its limit from above the threshold.
+INLINE Complex log_term(Complex a_kappa, Complex kappa, Complex delta) {
+    if (size(kappa) == 0.0) return {log(2.0 * size(a_kappa)), a_kappa.re < 0.0 ? -PI : 0.0};
+    return logarithm(2.0 * kappa) + gamma_slope(a_kappa / kappa, delta);
 }
 
-// ln(2 kappa) + psi(l + 1 - Z/kappa), and its limit from above the threshold.
-INLINE Complex log_term(int l, double charge, Complex kappa) {
-    if (size(kappa) == 0.0) return {log(2.0 * fabs(charge) + 1e-300), charge > 0.0 ? -PI : 0.0};
-    const Complex a = l + 1.0 - charge * inverse(kappa);
-    const Complex value = logarithm(2.0 * kappa) + digamma(a.re > 0.0 ? a : 1.0 - a);
-    if (a.re > 0.0) return value;
-    const double turn = a.re - floor(a.re) + 1e-30, sine = sinpi(turn), cosine = cospi(turn);
-    const double growth = sinh(PI * fmax(-20.0, fmin(a.im, 20.0)));
-    const Complex cotangent(sine * cosine, -growth * sqrt(1.0 + growth * growth));
-    return value - PI / (sine * sine + growth * growth) * cotangent;
-}
+// u'/u from the two series of Tricomi's function, summed in pairs. 2l + 1 = n + delta.
+INLINE Complex tricomi_series(double centrifugal, Complex charge, Complex kappa, double r) {
+    const double root = sqrt(fabs(4.0 * centrifugal + 1.0));
+    const int n = centrifugal >= -0.25 ? int(root + 0.5) : 0;
+    const Complex delta = centrifugal >= -0.25 ? Complex(root - n) : Complex(0.0, -root);
+    const Complex l = 0.5 * (n - 1.0 + delta);
+    if (size(kappa) == 0.0 && size(charge) == 0.0) return l * (-1.0 / r);
 
-// u'/u from the logarithmic series of Tricomi's function.
-INLINE Complex tricomi_series(int l, double charge, Complex kappa, double r) {
-    const int n = 2 * l + 1;
     Complex term = 1.0, value = 0.0, slope = 0.0;
-    Complex factor = log_term(l, charge, kappa) + (log(r) + 2.0 * EULER);
-    for (int j = n; j > 0; --j) {
+    for (int j = 0; j < n; ++j) {
         value = value + term;
-        slope = slope - double(j) * term;
-        term = term * (charge + (j - 1.0 - l) * kappa) * (2.0 * r / (max(j - 1, 1) * (n - j + 1)));
-        factor.re -= 1.0 / j;
+        slope = slope + double(j) * term;
+        const double divisor = j < n - 1 ? j + 1 - root : -1.0;
+        term = term * ((double(j) - l) * kappa - charge) * (2.0 * r / ((j + 1) * divisor));
     }
     term = -term;
-    Complex logged = term * factor;
-    for (int j = 0; j < 40 + 4 * l; ++j) {
-        value = value + logged;
-        slope = slope + double(j) * logged + term;
-        const double scale = 2.0 * r / ((n + 1 + j) * (1 + j));
-        const Complex ratio = ((l + 1.0 + j) * kappa - charge) * scale;
-        const double harmonic = 1.0 / (j + 1) + 1.0 / (n + j + 1);
-        logged = logged * ratio + term * (kappa * scale - ratio * harmonic);
-        term = term * ratio;
+
+    Complex a_kappa = (double(n) - l) * kappa - charge;
+    const Complex factorials = right_gamma_slope(1.0, -delta) + right_gamma_slope(n + 1.0, delta);
+    const Complex exponent = log_term(a_kappa, kappa, delta) + log(r) - factorials;
+    Complex paired = term * exponent * exp_slope(delta * exponent);
+    for (double j = 1.0; j < 39 + 2 * n; ++j) {
+        value = value + paired;
+        slope = slope + (n + j - 1.0 + delta) * paired + term;
+        const Complex scale = inverse(j * (n + j + delta));
+        const Complex first = 2.0 * r * a_kappa / ((j - delta) * (n + j));
+        const Complex second = 2.0 * r * (a_kappa + delta * kappa) * scale;
+        paired = paired * second + term * scale * (2.0 * r * kappa - (n + 2.0 * j) * first);
+        term = term * first;
+        a_kappa = a_kappa + kappa;
     }
-    return (l + 1.0 + slope / value) * (1.0 / r) - kappa;
+    return (slope / value - l) * (1.0 / r) - kappa;
 }
 
 // Carries u'/u = b from r to stop, by Taylor steps.
-INLINE Complex carry(int l, double charge, Complex energy, double r, double stop, Complex b) {
+INLINE Complex carry(
+    double centrifugal, Complex charge, Complex energy, double r, double stop, Complex b) {
     while (r != stop) {
-        const double attraction = 2.0 * charge * r, barrier = l * (l + 1.0);
-        const Complex kinetic = 2.0 * r * r * energy, local = barrier - attraction - kinetic;
-        const double rate = sqrt(barrier + fabs(attraction) + sqrt(squared(kinetic)) + 1.0);
+        const Complex attraction = 2.0 * r * charge, kinetic = 2.0 * r * r * energy;
+        const Complex local = centrifugal - attraction - kinetic;
+        const double potentials = fabs(centrifugal) + sqrt(squared(attraction));
+        const double rate = sqrt(potentials + sqrt(squared(kinetic)) + 1.0);
         const double limit = fmin(0.3, 2.0 / rate) * r;
         const double end = fabs(stop - r) <= limit ? stop : r + copysign(limit, stop - r);
         const double t = (end - r) / r;
@@ -127,20 +127,21 @@ INLINE Complex carry(int l, double charge, Complex energy, double r, double stop
 // Fills in the entries that continued_fraction left as NaN.
 extern "C" __global__ void near_threshold(
     const Complex* __restrict__ omegas, Index count, const double* __restrict__ thresholds,
-    const Index* __restrict__ ls, int channels, double charge, double radius, double barrier,
-    double on_threshold, Complex* __restrict__ out) {
+    const double* __restrict__ centrifugals, int channels, double charge, double radius,
+    double relativity, double barrier, double on_threshold, Complex* __restrict__ out) {
     const Index at = thread_index();
     if (at >= count * channels || out[at].re == out[at].re) return;
-    const int l = ls[at / count];
+    const double centrifugal = centrifugals[at / count];
     Complex energy = omegas[at % count] - thresholds[at / count], b;
     if (hypot(energy.re, energy.im) <= on_threshold * thresholds[at / count]) energy = 0.0;
+    const Complex z = charge * (1.0 + relativity * energy);
     double start = barrier;
     if (barrier > 0.0) {
         b = -sqrt(-2.0 * charge / start);
     } else {
-        const double reach = fmax(2.0, (2 * l + 1) * (2 * l + 1) / 8.0);
-        start = fmin(radius, reach / (fmax(charge, 0.0) + 1e-300));
-        b = tricomi_series(l, charge, decay_constant(energy), start);
+        const double reach = fmax(2.0, centrifugal / 2 + 0.125);
+        start = charge * radius > reach ? reach / charge : radius;
+        b = tricomi_series(centrifugal, z, decay_constant(energy, relativity), start);
     }
-    out[at] = carry(l, charge, energy, start, radius, b);
+    out[at] = carry(centrifugal, z, energy * (1.0 + 0.5 * relativity * energy), start, radius, b);
 }

@@ -140,7 +140,8 @@ class Backend(ABC):
         """[channel, frequency] u'/u at the radius, for the outgoing or decaying solution.
 
         It is in 1/bohr, for `omega` [frequency] in Ha. Where a channel is open, Im ω < 0 gives the
-        continuation from above the real axis.
+        continuation from above the real axis. A threshold takes the limit from above. With no
+        charge and a centrifugal term below -1/4 there is none, and it takes the outgoing r^-l.
         """
 
     @abstractmethod

@@ -113,15 +113,20 @@ class Pencil:
 
 @dataclass(frozen=True, eq=False)
 class Exterior:
-    """Radial equations with a potential -charge/r outside `radius`, one per channel."""
+    """Radial equations with a potential -charge/r outside `radius`, one per channel:
+
+    u'' = [centrifugal/r² - 2 charge (1 + ε/c²)/r - ε (2 + ε/c²)] u.
+    """
 
     thresholds: Array
-    """[channel] a channel's energy is ω minus this, in Ha."""
-    l: Array
-    """[channel] the angular momentum."""
+    """[channel] a channel's energy ε is ω minus this, in Ha."""
+    centrifugal: Array
+    """[channel] l(l + 1) as float64. l need not be whole, and below -1/4 it is complex."""
     charge: float
     radius: float
     """In bohr."""
+    relativity: float = 0.0
+    """1/c², in atomic units."""
 
     @property
     def barrier(self) -> float:

@@ -18,6 +18,7 @@ from gpuspec.observables.options import Options
 from gpuspec.radial.basis import Basis
 from gpuspec.radial.cells import Range, cell_plan, multipole
 from gpuspec.radial.nodal import NodalInteraction, NodeGrid
+from gpuspec.radial.spinor_interaction import SpinorInteraction
 
 Case = tuple[str, float, Callable[..., Array], tuple[Array, ...]]
 """A name, the error allowed, and a function of a backend and of some arrays moved to it."""
@@ -26,6 +27,10 @@ Case = tuple[str, float, Callable[..., Array], tuple[Array, ...]]
 def _potentials(basis: Basis, mu: Range, backend: Backend, densities: Array) -> Array:
     grid = NodeGrid(basis, backend)
     return NodalInteraction(grid, mu).potentials([0, 2], grid.values(densities))
+
+
+def _spinor_integrals(basis: Basis, backend: Backend) -> Array:
+    return SpinorInteraction(basis, backend).integrals(2)
 
 
 def _integral_cases(rng: np.random.Generator, splines: int) -> Iterator[Case]:
@@ -39,6 +44,8 @@ def _integral_cases(rng: np.random.Generator, splines: int) -> Iterator[Case]:
         yield f"integrals, {name}", 1e-12, work, ()
         densities = rng.uniform(size=(2, splines))
         yield f"potentials, {name}", 1e-10, partial(_potentials, basis, mu), (densities,)
+    spinors = Basis.graded(splines // 2 + 6, 7, rmax=splines / 4, first=0.05)
+    yield "integrals, spinors", 1e-12, partial(_spinor_integrals, spinors), ()
     packed = rng.normal(size=(8, splines, 8, splines))
     packed += packed.transpose(2, 3, 0, 1)
     pairs, densities = rng.normal(size=(3, 8, splines)), rng.normal(size=(3, splines, splines))
@@ -52,8 +59,12 @@ def _pair_matrices(orbitals: Array, backend: Backend, packed: Array) -> Array:
     return backend.pair_matrices(packed, orbitals[-1], orbitals[: len(out)], tuple(Pairing), out)
 
 
-def _boundary(backend: Backend, thresholds: Array, l: Array, omega: Array) -> Array:
-    return backend.log_derivatives(Exterior(thresholds, l, 1.0, 25.0), omega)
+def _boundary(
+    charge: float, relativity: float, backend: Backend, channels: Array, omega: Array
+) -> Array:
+    thresholds, centrifugal = channels[0], channels[1]
+    exterior = Exterior(thresholds, centrifugal, charge, 25.0, relativity)
+    return backend.log_derivatives(exterior, omega)
 
 
 def _elimination(backend: Backend, band: Array, omega: Array, shift: Array) -> Array:
@@ -62,7 +73,13 @@ def _elimination(backend: Backend, band: Array, omega: Array, shift: Array) -> A
 
 def _solve_cases(rng: np.random.Generator, count: int) -> Iterator[Case]:
     omega = 0.3 + np.geomspace(1e-9, 10, count) * rng.choice([1, 1j, -0.01 + 0.01j], count)
-    yield "boundary values", 1e-9, _boundary, (np.array([0.3, 4.0]), np.array([1, 2]), omega)
+    for name, charge, relativity, centrifugal in (
+        ("boundary values", 1.0, 0.0, [2.0, 6.0]),
+        ("boundary values, Dirac", 1.0, 5e-5, [-3e-5, 5.9999]),
+        ("boundary values, dipole", 0.0, 0.0, [-3.7, 9.7]),
+    ):
+        channels = np.array([[0.3, 4.0], centrifugal])
+        yield name, 1e-9, partial(_boundary, charge, relativity), (channels, omega)
     for m in 3, 12, 18, 40:
         band = rng.normal(size=(m + 200, m + 2)) / m**0.5 * (np.arange(m + 2) <= m)
         real, shift = rng.uniform(0, 0.2, count), 1j * rng.uniform(size=(m, count))

@@ -86,4 +86,5 @@ class ChannelTable:
     def exterior(self, xp: Namespace) -> Exterior:
         """The equations outside the box, as the kernels take them."""
         l = np.array([channel.l for channel in self.channels], np.int64)
-        return Exterior(xp.asarray(self.thresholds), xp.asarray(l), self.charge, self.radius)
+        centrifugal = xp.asarray(l * (l + 1.0))
+        return Exterior(xp.asarray(self.thresholds), centrifugal, self.charge, self.radius)

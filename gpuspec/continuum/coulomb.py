@@ -19,7 +19,7 @@ from gpuspec.backend.problems import Exterior
 def outgoing(backend: Backend, l: int, charge: float, radius: float, energies: Array) -> Array:
     """H'/H at the radius, as a host array."""
     xp = backend.xp
-    exterior = Exterior(xp.zeros(1), xp.asarray(np.array([l], np.int64)), charge, radius)
+    exterior = Exterior(xp.zeros(1), xp.asarray(np.array([l * (l + 1.0)])), charge, radius)
     by_channel = backend.log_derivatives(exterior, xp.asarray(energies))
     return backend.to_host(by_channel)[0]
 

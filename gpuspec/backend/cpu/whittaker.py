@@ -3,14 +3,15 @@
 For u'' = [l(l+1)/r² - 2Z/r + κ²] u with u ~ exp(-κr), and with n* = Z/κ,
 
     r u'/u = n* - κr + a_1/(b_1 - a_2/(b_2 - ...)),
-    a_n = (n + l - n*)(n - l - 1 - n*),   b_n = 2(κr - n* + n).
+    a_n = (n - n*)(n - 1 - n*) - l(l+1),   b_n = 2(κr - n* + n).
 
-It needs about 80/|κr| terms, so points close to κ = 0 go to `threshold.py`.
+It needs about 80/|κr| terms, so points close to κ = 0 go to `threshold.py`. Relativity
+enters through Z = charge (1 + ε/c²) and κ² = -ε (2 + ε/c²) alone.
 """
 
 import numpy as np
 
-from gpuspec.backend.arrays import Array, Complexes, Floats, Integers
+from gpuspec.backend.arrays import Array, Complexes, Floats
 from gpuspec.backend.cpu.jit import inlined, kernel, padded
 from gpuspec.backend.cpu.lanes import (
     WIDTH,
@@ -53,7 +54,7 @@ def _square(a: Lanes) -> Lanes:
 
 
 @inlined
-def _fraction(l: int, star: Lanes, x: Lanes) -> Lanes:
+def _fraction(centrifugal: float, star: Lanes, x: Lanes) -> Lanes:
     """Wallis's recurrence, which passes through the fraction's poles unharmed.
 
     `change` is the squared determinant of two successive convergents.
@@ -63,7 +64,7 @@ def _fraction(l: int, star: Lanes, x: Lanes) -> Lanes:
     change = splat(1.0)
     for first in range(1, MAX_TERMS, 3):
         for n in range(first, first + 3):
-            a, b = (n + l - star) * (n - l - 1 - star), 2.0 * (x - star + n)
+            a, b = (n - star) * (n - 1 - star) - centrifugal, 2.0 * (x - star + n)
             top, top_before = minus_product(b * top, a, top_before), top
             bottom, bottom_before = minus_product(b * bottom, a, bottom_before), bottom
             change *= _square(a)
@@ -82,9 +83,10 @@ def _fraction(l: int, star: Lanes, x: Lanes) -> Lanes:
 def _log_derivatives(
     omegas: Complexes,
     thresholds: Floats,
-    ls: Integers,
+    centrifugals: Floats,
     charge: float,
     radius: float,
+    relativity: float,
     near: float,
     out: Complexes,
 ) -> int:
@@ -92,13 +94,17 @@ def _log_derivatives(
     skipped = False
     for channel in range(thresholds.size):
         for start in range(0, omegas.size, WIDTH):
-            kappa = _decay_constant(read(omegas, start) - thresholds[channel])
+            energy = read(omegas, start) - thresholds[channel]
+            kappa, z = _decay_constant(energy), splat(charge + 0j)
+            if relativity:
+                kappa *= _decay_constant(-0.5 - 0.25 * relativity * energy)  # sqrt(1 + ε/2c²)
+                z *= 1.0 + relativity * energy
             skip = size(kappa) < near
             skipped |= any_of(skip)
             # A skipped lane gets a κ that converges at once, so that it holds up no other.
             kappa = where(skip, 100.0 / radius + abs(charge), kappa)
-            star, x = charge / kappa, kappa * radius
-            value = (star - x + _fraction(ls[channel], star, x)) * (1 / radius)
+            star, x = z / kappa, kappa * radius
+            value = (star - x + _fraction(centrifugals[channel], star, x)) * (1 / radius)
             write(out, channel * omegas.size + start, where(skip, np.nan, value))
     return skipped
 
@@ -106,8 +112,10 @@ def _log_derivatives(
 def log_derivatives(exterior: Exterior, omega: Array) -> Complexes:
     """See `Backend.log_derivatives`."""
     omegas = padded(omega.astype(np.complex128))
-    out = np.empty((exterior.l.size, omegas.size), np.complex128)
-    problem = omegas, exterior.thresholds, exterior.l, exterior.charge, exterior.radius
+    out = np.empty((exterior.thresholds.size, omegas.size), np.complex128)
+    channels = exterior.thresholds, np.asarray(exterior.centrifugal, np.float64)
+    constants = float(exterior.charge), float(exterior.radius), float(exterior.relativity)
+    problem = omegas, *channels, *constants
     if _log_derivatives(*problem, exterior.near, out):
         near_threshold(*problem, exterior.barrier, out)
     return out[:, : omega.size]

@@ -26,10 +26,11 @@ def _pieces(count: int, most: int) -> list[slice]:
 
 def log_derivatives(gpu: Launcher, exterior: Exterior, omega: Array) -> Array:
     """See `Backend.log_derivatives`."""
-    out = gpu.xp.empty((exterior.l.size, omega.size), dtype=np.complex128)
-    channels = gpu.dense(exterior.thresholds), gpu.dense(exterior.l, np.int64), exterior.l.size
+    out = gpu.xp.empty((exterior.thresholds.size, omega.size), dtype=np.complex128)
+    channels = gpu.dense(exterior.thresholds), gpu.dense(exterior.centrifugal), len(out)
     points = gpu.dense(omega, np.complex128), np.int64(omega.size)
-    problem = *points, *channels, float(exterior.charge), float(exterior.radius)
+    constants = float(exterior.charge), float(exterior.radius), float(exterior.relativity)
+    problem = *points, *channels, *constants
     gpu.launch("whittaker.continued_fraction", out.size, 128, *problem, exterior.near, out)
     limits = exterior.barrier, ON_THRESHOLD
     gpu.launch("whittaker.near_threshold", out.size, 128, *problem, *limits, out)

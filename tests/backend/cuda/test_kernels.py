@@ -8,6 +8,7 @@ import pytest
 from gpuspec.backend.problems import Exterior, Pairing, Pencil
 from gpuspec.radial.basis import Basis
 from gpuspec.radial.cells import cell_plan, multipole
+from gpuspec.radial.spinor_interaction import SpinorInteraction
 from tests.support.bands import random_pencil, random_rows
 
 
@@ -27,6 +28,13 @@ def test_integrals(cuda, cpu, order, k, mu):
     coulomb = cell_plan(Basis.graded(order + 8, order, rmax=8, first=0.05), math.inf, 7)
     scale = np.abs(cpu.radial_integrals(coulomb, multipole(coulomb, k))).max()
     assert np.abs(result - expected).max() < 1e-12 * scale
+
+
+@pytest.mark.parametrize("order, k", [(2, 0), (7, 8)])
+def test_spinor_integrals(cuda, cpu, order, k):
+    basis = Basis.from_breakpoints([0, *np.geomspace(1e-3, 8, 9)], order)
+    result, expected = (SpinorInteraction(basis, backend).integrals(k) for backend in (cuda, cpu))
+    np.testing.assert_allclose(cuda.to_host(result), expected, atol=1e-13 * expected.max())
 
 
 def test_integrals_by_the_short_rule(cuda, cpu):
@@ -68,13 +76,16 @@ def test_pair_matrices(cuda, cpu, order, n):
 
 @pytest.mark.parametrize("charge, radius", [(1, 25), (0, 20), (-0.01, 30), (-1, 40), (3, 10)])
 @pytest.mark.parametrize("count", [0, 1, 131])
-def test_boundary_values(cuda, cpu, charge, radius, count):
+@pytest.mark.parametrize(
+    "centrifugal, relativity", [([0.0, 12.0, 2.0], 0.0), ([-3e-5, -20.0, 1.3], 1e-3)]
+)
+def test_boundary_values(cuda, cpu, charge, radius, count, centrifugal, relativity):
     rng = np.random.default_rng(count)
     steps = np.r_[0, np.geomspace(1e-6, 30, 130) * rng.choice([1, -1, 1j, 1 - 0.1j], 130)]
-    thresholds, l, omega = np.array([0.5, 0.5, 9.0]), np.array([0, 3, 1]), 0.5 + steps[:count]
-    expected = cpu.log_derivatives(Exterior(thresholds, l, float(charge), float(radius)), omega)
-    moved = [cuda.xp.asarray(array) for array in (thresholds, l, omega)]
-    result = cuda.log_derivatives(Exterior(*moved[:2], charge, radius), moved[2])
+    arrays = np.array([0.5, 0.5, 0.50013]), np.array(centrifugal), 0.5 + steps[:count]
+    expected = cpu.log_derivatives(Exterior(*arrays[:2], charge, radius, relativity), arrays[2])
+    moved = [cuda.xp.asarray(array) for array in arrays]
+    result = cuda.log_derivatives(Exterior(*moved[:2], charge, radius, relativity), moved[2])
     np.testing.assert_allclose(cuda.to_host(result), expected, rtol=1e-9, atol=1e-13)
 
 
