@@ -8,17 +8,19 @@ from gpuspec.errors import InputError
 
 NUCLEI = "finite", "point"
 ADD_RELATIVITY = "Add --relativistic (in Python or a job, set relativistic)"
+MAX_COUPLING = 0.9
+"""The largest Z/c. The 1s state goes as r^√(1 - Z²/c²), and splines lose it before Z = c."""
 MAX_SPEED_OF_LIGHT = 1e6
 """In atomic units. Beyond it, rounding errors in terms of the order of c² outweigh relativity."""
 
 
 def _checked_speed(atom: Atom, speed_of_light: object) -> float:
-    """Dirac's 1s state about a point charge goes as r^√(1 - Z²/c²), so c has to exceed Z."""
     c = checks.number("speed_of_light", speed_of_light)
-    if c <= atom.z:
+    if atom.z > MAX_COUPLING * c:
         raise InputError(
-            f"A speed of light of {c:g} is too small for {atom}: Dirac's equation needs one above "
-            f"Z = {atom.z}. It is in atomic units, in which the true one is {units.c:.3f}."
+            f"A speed of light of {c:g} is too small for {atom}, whose 1s level collapses at c = Z. "
+            f"Use more than {atom.z / MAX_COUPLING:.4g}. It is in atomic units, in which the true "
+            f"one is {units.c:.3f}."
         )
     if c > MAX_SPEED_OF_LIGHT:
         raise InputError(

@@ -15,6 +15,7 @@ from gpuspec.atoms.atom import Atom
 from gpuspec.backend.arrays import Floats
 from gpuspec.errors import InputError
 from gpuspec.ground.default_basis import AutoBasis
+from gpuspec.ground.dirac.field import require_relativistic_form
 from gpuspec.ground.methods import Method, RangeSeparated, method_kind, named_method
 from gpuspec.io.tables.text import plain, read_text
 from gpuspec.io.tables.unit_names import parse_unit
@@ -169,4 +170,7 @@ def read_job(source: PathLike | Mapping[str, object]) -> Job:
     job = Job(checked_settings(given))
     checks.integer("The number of cases", math.prod(job.shape), 1, MAX_CASES)
     checks.positive("The highest energy", job.highest)
+    if job.settings.get("relativistic"):
+        for case in job.cases():
+            require_relativistic_form(case.method)
     return job
