@@ -6,6 +6,8 @@ from gpuspec.backend.arrays import Array
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.problems import ON_THRESHOLD, Exterior
 from gpuspec.continuum.channels import ChannelTable
+from gpuspec.continuum.coulomb import effective
+from gpuspec.continuum.dirac import DiracMatching
 
 BOUNDARIES = ("exact", "coulomb", "approximate-coulomb", "plane-wave", "hard-wall")
 
@@ -45,12 +47,38 @@ def log_derivatives(backend: Backend, boundary: str, exterior: Exterior, omega: 
         return backend.log_derivatives(exterior, omega)
     thresholds = exterior.thresholds[:, None]
     energy = omega - thresholds
-    k = xp.sqrt(2 * energy + ABOVE_THE_CUT)
+    kinetic, charge = effective(energy, exterior.charge, exterior.relativity)
+    k = xp.sqrt(2 * kinetic + ABOVE_THE_CUT)
     if boundary == "coulomb":
         b = backend.log_derivatives(exterior, omega)
     elif boundary == "plane-wave":
         b = 1j * k
     else:
-        b = 1j * (k + exterior.charge / exterior.radius / k)
+        b = 1j * (k + charge / exterior.radius / k)
     is_open = energy.real >= -ON_THRESHOLD * thresholds
     return xp.where(is_open, b, 0j)
+
+
+class BoundaryRule:
+    """One of `BOUNDARIES` for a table of channels. Arrays are [channel, frequency]."""
+
+    def __init__(self, backend: Backend, boundary: str, table: ChannelTable) -> None:
+        self.backend, self.boundary = backend, boundary
+        self._exterior = table.exterior(backend.xp)
+        self._dirac = DiracMatching(backend.xp, table) if table.relativistic else None
+
+    def _energies(self, omega: Array) -> Array:
+        return omega - self._exterior.thresholds[:, None]
+
+    def beta(self, omega: Array) -> Array:
+        slopes = log_derivatives(self.backend, self.boundary, self._exterior, omega)
+        if self._dirac is not None:
+            return self._dirac.beta(self._energies(omega), slopes)
+        slopes *= 0.5
+        return slopes
+
+    def waves(self, omega: Array, amplitudes: Array, beta: Array) -> tuple[Array, Array]:
+        """The Coulomb waves u at the edge, and u'/u, that belong to a solver's amplitudes."""
+        if self._dirac is not None:
+            return self._dirac.waves(self._energies(omega), amplitudes, beta)
+        return amplitudes, 2 * beta

@@ -1,8 +1,10 @@
 """The table of channels: all that solvers and observables know about the atom."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count, islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +26,15 @@ class Hole:
     """Its ionization energy, in Ha."""
 
 
+class Sea(NamedTuple):
+    """What states of negative energy add to the Green function at the edge: N/(1 - ε/ε₀)."""
+
+    at_threshold: float = 0.0
+    """N."""
+    inverse_pole: float = 0.0
+    """1/ε₀."""
+
+
 @dataclass(frozen=True)
 class Channel:
     """A hole, and the angular momentum of the electron that leaves it."""
@@ -33,11 +44,15 @@ class Channel:
     taken: frozenset[int] = frozenset()
     """The principal quantum numbers that the atom's own electrons hold."""
     suffix: str = ""
-    """What follows in its label, such as a spin."""
+    """What follows in its label, such as a spin or a j."""
     forward: float = 1.0
     """Its weight in the hole's amplitude along the polarisation."""
     asymmetry: tuple[float, ...] = ()
     """Its row of w in β = Σ w Re A A'* / Σ |A|², over the channels of its hole."""
+    kappa: int = 0
+    """Dirac's κ, or 0 without relativity."""
+    sea: Sea = Sea()
+    """Of the states that the model leaves out."""
 
     def quantum_number(self, index: int) -> int:
         """The n of its unoccupied level number `index`, counted from 0."""
@@ -58,6 +73,7 @@ class ChannelTable:
     radius: float
     lag: Floats | None = None
     """[channel, channel]: the free waves at the radius are x - lag (βx). Only delays notice."""
+    speed_of_light: float = math.inf
 
     def __len__(self) -> int:
         return len(self.channels)
@@ -83,8 +99,23 @@ class ChannelTable:
             lag = None
         return replace(self, channels=tuple(self.channels[i] for i in indices), lag=lag)
 
+    @property
+    def relativistic(self) -> bool:
+        return math.isfinite(self.speed_of_light)
+
+    @property
+    def dirac_s(self) -> Floats:
+        """[channel] sign(κ) √(κ² - z²/c²), which takes the place of l."""
+        kappa = np.array([channel.kappa for channel in self.channels])
+        return np.sign(kappa) * np.sqrt(kappa**2 - (self.charge / self.speed_of_light) ** 2)
+
+    @property
+    def centrifugal(self) -> Floats:
+        """[channel] the l(l + 1) of each one's wave outside the box."""
+        l = self.dirac_s if self.relativistic else np.array([c.l for c in self.channels], float)
+        return l * (l + 1)
+
     def exterior(self, xp: Namespace) -> Exterior:
         """The equations outside the box, as the kernels take them."""
-        l = np.array([channel.l for channel in self.channels], np.int64)
-        centrifugal = xp.asarray(l * (l + 1.0))
-        return Exterior(xp.asarray(self.thresholds), centrifugal, self.charge, self.radius)
+        thresholds, centrifugal = xp.asarray(self.thresholds), xp.asarray(self.centrifugal)
+        return Exterior(thresholds, centrifugal, self.charge, self.radius, self.speed_of_light**-2)

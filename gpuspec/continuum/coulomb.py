@@ -16,10 +16,26 @@ from gpuspec.backend.interface import Backend
 from gpuspec.backend.problems import Exterior
 
 
-def outgoing(backend: Backend, l: int, charge: float, radius: float, energies: Array) -> Array:
+def effective(energies: Array, charge: float, relativity: float) -> tuple[Array, Array | float]:
+    """k²/2 and the charge of the Coulomb wave that solves Dirac's equation. `relativity` is 1/c²."""
+    if not relativity:
+        return energies, charge
+    return energies * (1 + relativity / 2 * energies), charge * (1 + relativity * energies)
+
+
+def outgoing(
+    backend: Backend,
+    l: float,
+    charge: float,
+    radius: float,
+    energies: Array,
+    relativity: float = 0.0,
+) -> Array:
     """H'/H at the radius, as a host array."""
     xp = backend.xp
-    exterior = Exterior(xp.zeros(1), xp.asarray(np.array([l * (l + 1.0)])), charge, radius)
+    exterior = Exterior(
+        xp.zeros(1), xp.asarray(np.array([l * (l + 1.0)])), charge, radius, relativity
+    )
     by_channel = backend.log_derivatives(exterior, xp.asarray(energies))
     return backend.to_host(by_channel)[0]
 
@@ -29,7 +45,9 @@ def wave_phase(nodes: Array, log_derivative: Array, outgoing: Array) -> Floats:
     return math.pi * nodes + np.arctan2(np.abs(outgoing.imag), log_derivative - outgoing.real)
 
 
-def regular_wave(l: int, charge: float, radius: float, energies: Floats) -> tuple[Array, Floats]:
+def regular_wave(
+    l: float, charge: Floats | float, radius: float, energies: Floats
+) -> tuple[Array, Floats]:
     """The nodes of F inside the radius and F'/F there, by recurrence down from a nodeless l.
 
     With S_j = j/r - charge/j and R_j² = 2E + (charge/j)²,
@@ -38,11 +56,11 @@ def regular_wave(l: int, charge: float, radius: float, energies: Floats) -> tupl
 
     F_(j-1) has one node more than F_j where their signs differ.
     """
-    turning = math.sqrt(2 * radius * (max(charge, 0) + radius * energies.max(initial=0)))
-    top = l + int(turning + 8 * turning ** (1 / 3)) + 25
-    slope: Floats = np.full(energies.shape, (top + 1) / radius)
+    turning = math.sqrt(2 * radius * (np.max(charge, initial=0) + radius * energies.max(initial=0)))
+    steps = int(turning + 8 * turning ** (1 / 3)) + 25
+    slope: Floats = np.full(energies.shape, (l + steps + 1) / radius)
     nodes = np.zeros(energies.shape, int)
-    for j in range(top, l, -1):
+    for j in (l + step for step in range(steps, 0, -1)):
         s = j / radius - charge / j
         r_squared = 2 * energies + (charge / j) ** 2
         ratio = s + slope
@@ -59,7 +77,7 @@ def phase_shift(
     return wave_phase(nodes, slope, wave) - wave_phase(regular_nodes, regular_slope, wave)
 
 
-def coulomb_shift(l: Array | int, charge: float, energies: Array) -> Floats:
+def coulomb_shift(l: Array | float, charge: float, energies: Array) -> Floats:
     """σ_l = arg Γ(l + 1 + iη), continuous in the energy."""
     from scipy.special import loggamma
 

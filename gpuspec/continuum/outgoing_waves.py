@@ -12,7 +12,7 @@ from numpy.polynomial.polynomial import polyvander
 from gpuspec.backend.arrays import Array, Floats
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.namespace import Namespace
-from gpuspec.continuum.coulomb import coulomb_shift, outgoing, regular_wave, wave_phase
+from gpuspec.continuum.coulomb import coulomb_shift, effective, outgoing, regular_wave, wave_phase
 
 SLOWEST = 1e-30
 """The energy, in Ha, that stands for that of an electron on its threshold."""
@@ -23,7 +23,13 @@ SUBDIVISIONS = 32
 
 
 def wave_ratio(
-    xp: Namespace, l: int, charge: float, radius: float, energy: Array, below: Array, above: Array
+    xp: Namespace,
+    l: float,
+    charge: Array | float,
+    radius: float,
+    energy: Array,
+    below: Array,
+    above: Array,
 ) -> Array:
     """W_(l+1)/W_(l-1) by the recurrence in l, from their log-derivatives `above` and `below`."""
     ik = 1j * xp.sqrt(2 * xp.maximum(energy, SLOWEST))
@@ -32,6 +38,15 @@ def wave_ratio(
     # On the threshold of an anion the second is lost in rounding, and the lower wave takes all.
     is_lost = down_from_above == 0
     return up_from_below / xp.where(is_lost, ROUNDING * up_from_below, down_from_above)
+
+
+def barrier_phase(
+    xp: Namespace, change: float, charge: Array | float, radius: float, energy: Array
+) -> Array:
+    """What a small `change` of l(l + 1) adds to arg W: ∫ change/(2r²k(r)) dr from the radius on."""
+    far = 2 * xp.maximum(energy, SLOWEST)
+    at_edge = xp.maximum(far + 2 * charge / radius, radius**-2)
+    return change / (radius * (xp.sqrt(far) + xp.sqrt(at_edge)))
 
 
 def _refined(logarithms: Floats, values: Floats) -> tuple[Floats, Floats]:
@@ -46,7 +61,13 @@ class PhaseRate:
     """d arg W_l/dE at electron energies up to `highest`. arg W = θ - σ is smooth: a table."""
 
     def __init__(
-        self, backend: Backend, l: int, charge: float, radius: float, highest: float
+        self,
+        backend: Backend,
+        l: float,
+        charge: float,
+        radius: float,
+        highest: float,
+        relativity: float = 0.0,
     ) -> None:
         from scipy.special import psi
 
@@ -54,13 +75,14 @@ class PhaseRate:
         lowest = 1e-6 / radius**2
         logarithms = np.arange(math.log(lowest), math.log(max(highest, 1e-3)) + 0.3, STEP)
         energies = np.exp(logarithms)
-        wave = outgoing(backend, l, charge, radius, energies)
-        theta = wave_phase(*regular_wave(l, charge, radius, energies), wave)
+        kinetic, seen = effective(energies, charge, relativity)
+        wave = outgoing(backend, l, charge, radius, energies, relativity)
+        theta = wave_phase(*regular_wave(l, seen, radius, kinetic), wave)
 
         five_point = (8 * (theta[3:-1] - theta[1:-3]) - theta[4:] + theta[:-4]) / (12 * STEP)
-        k = np.sqrt(2 * energies[2:-2])
+        k = np.sqrt(2 * kinetic)
         theta_rate = five_point / energies[2:-2]
-        sigma_rate = psi(l + 1 - 1j * charge / k).real * charge / k**3
+        sigma_rate = (psi(l + 1 - 1j * seen / k).real * charge / k**3)[2:-2]
         self.logarithms, self.rates = _refined(logarithms[2:-2], theta_rate - sigma_rate)
 
     def _sigma_rate(self, energies: Floats) -> Floats:

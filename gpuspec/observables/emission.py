@@ -17,7 +17,8 @@ import numpy as np
 from gpuspec.backend.arrays import Array, Floats, Mask
 from gpuspec.backend.problems import ON_THRESHOLD
 from gpuspec.continuum.channels import Hole
-from gpuspec.continuum.outgoing_waves import PhaseRate, wave_ratio
+from gpuspec.continuum.coulomb import effective
+from gpuspec.continuum.outgoing_waves import PhaseRate, barrier_phase, wave_ratio
 from gpuspec.solvers.sternheimer import Solution, Sternheimer
 
 STEP = 1e-7
@@ -62,37 +63,41 @@ class Emission:
         highest = energies.max(initial=0)
         self.holes = {h: own for h, own in self.table.by_hole().items() if _is_open(h, highest)}
         """The channels of each hole that opens, by rising l."""
+        self.l: list[float] = (np.sqrt(self.table.centrifugal + 0.25) - 0.5).tolist()
+        """[channel] of the waves outside. With relativity it is a little below the whole number."""
+        self.relativity = self.table.speed_of_light**-2
+        charge, radius = self.table.charge, self.table.radius
         self.phase_rates = {
-            l: PhaseRate(self.backend, l, self.table.charge, self.table.radius, highest)
-            for l in {self.table[own[-1]].l for own in self.holes.values()}
+            l: PhaseRate(self.backend, l, charge, radius, highest, self.relativity)
+            for l in {self.l[own[-1]] for own in self.holes.values()}
         }
         self.lag = None if self.table.lag is None else self.backend.xp.asarray(self.table.lag)
 
-    def _free_waves(self, solution: Solution) -> Array:
-        x = solution.amplitudes
-        return x if self.lag is None else x - self.lag @ (solution.beta * x)
-
-    def _amplitude(self, solution: Solution, waves: Array, channel: int, top: int) -> Array:
-        """A times the W of the channel `top`."""
-        table = self.table
-        if table[channel].l == table[top].l:
-            return waves[channel]
-        energy = solution.omega - table[top].hole.threshold
-        below, above = 2 * solution.beta[channel], 2 * solution.beta[top]
-        between = table[top].l - 1
-        ratio = wave_ratio(
-            self.backend.xp, between, table.charge, table.radius, energy, below, above
-        )
-        return waves[channel] * ratio
+    def _wave_ratio(self, omega: Array, slopes: Array, channel: int, top: int) -> Array | float:
+        """The W of the channel `top` over that of another, whose l is the same or two less."""
+        xp, table, l = self.backend.xp, self.table, self.l[channel]
+        energy, charge = effective(omega - table[top].hole.threshold, table.charge, self.relativity)
+        ratio: Array | float = 1.0
+        if table[channel].l != table[top].l:
+            below, above = slopes[channel], slopes[top]
+            ratio = wave_ratio(xp, l + 1, charge, table.radius, energy, below, above)
+            l += 2
+        if rest := self.l[top] * (self.l[top] + 1) - l * (l + 1):
+            ratio = ratio * xp.exp(1j * barrier_phase(xp, rest, charge, table.radius, energy))
+        return ratio
 
     def _amplitudes(self, solution: Solution) -> dict[int, Array]:
-        """By channel."""
-        waves = self._free_waves(solution)
-        return {
-            channel: self._amplitude(solution, waves, channel, own[-1])
-            for own in self.holes.values()
-            for channel in own
-        }
+        """By channel: A times the W of its hole's last channel."""
+        omega = solution.omega
+        waves, slopes = self.equations.rule.waves(omega, solution.amplitudes, solution.beta)
+        if self.lag is not None:
+            waves = waves - self.lag @ (slopes * waves) / 2
+        amplitudes = {}
+        for *lower, top in self.holes.values():
+            amplitudes[top] = waves[top]
+            for channel in lower:
+                amplitudes[channel] = waves[channel] * self._wave_ratio(omega, slopes, channel, top)
+        return amplitudes
 
     def _forward(self, amplitudes: dict[int, Array]) -> Array:
         """[hole, frequency] the amplitude along the polarisation."""
@@ -161,7 +166,7 @@ class Emission:
             kinetic = energies - hole.threshold
             intensity, asymmetry = flux[own].sum(axis=0), self._asymmetry(own, amplitudes)
             asymmetries.setdefault(hole.shell, []).append(_Share(asymmetry, intensity, is_open))
-            delay = rate - self.phase_rates[self.table[own[-1]].l](kinetic)
+            delay = rate - self.phase_rates[self.l[own[-1]]](kinetic)
             along_field = intensity * np.maximum(1 + asymmetry, 0)
             delays.setdefault(hole.shell, []).append(_Share(delay, along_field, kinetic > 0))
         for shell in asymmetries:

@@ -39,6 +39,7 @@ class ChannelSeries:
         nodes = self._count_below(self.threshold)
         if slope < 0:
             nodes -= 1
+        slope -= self.channel.kappa / self.radius  # Dirac's 2β is P'/P + κ/r
         wave = outgoing(problem.backend, l, self.charge, self.radius, zero)
         shift = phase_shift(l, self.charge, self.radius, zero, np.array([nodes]), slope, wave)
         return float(shift[0]) / math.pi - l - 1

@@ -62,6 +62,16 @@ class SpinorSplines:
         """That of a potential given at the nodes."""
         return block_diag(self.large.matrix(function), self.small.matrix(function))
 
+    def component_matrix(self, functions: Floats) -> Floats:
+        """That of a local operator [P or Q, P or Q, panel, point], which mixes the components."""
+        large, small = self.large, self.small
+        return np.block(
+            [
+                [large.matrix(functions[0, 0]), large.mixed(small, functions[0, 1])],
+                [small.mixed(large, functions[1, 0]), small.matrix(functions[1, 1])],
+            ]
+        )
+
     @cached_property
     def overlap(self) -> Floats:
         return self.matrix(1.0)

@@ -10,7 +10,7 @@ from functools import partial
 from gpuspec import progress
 from gpuspec.backend.arrays import Array
 from gpuspec.backend.interface import Backend
-from gpuspec.continuum.boundary import bordering, log_derivatives
+from gpuspec.continuum.boundary import BoundaryRule, bordering
 from gpuspec.errors import CalculationError, InstabilityError
 from gpuspec.solvers.banded import BandedSolver
 from gpuspec.solvers.choice import SOLVERS
@@ -53,7 +53,7 @@ class Sternheimer:
         kept = bordering(problem.table, boundary, highest)
         self.table = problem.table.subset(kept)
         """The channels that reach the boundary."""
-        self._exterior = self.table.exterior(self.backend.xp)
+        self.rule = BoundaryRule(self.backend, boundary, self.table)
         self.is_indefinite = False
         """Whether M has a negative or a vanishing eigenvalue."""
         with progress.timed(self.timings, "reduction"), self.backend.dense_work(self.unknowns):
@@ -82,15 +82,14 @@ class Sternheimer:
         assert isinstance(self.solver, BandedSolver)
         other = copy.copy(self)
         other.backend, other.timings = backend, {}
-        other._exterior = self.table.exterior(backend.xp)
+        other.rule = BoundaryRule(backend, self.boundary, self.table)
         other.solver = self.solver.moved_to(backend)
         return other
 
     def beta(self, omega: Array) -> Array:
         """[column of E, frequency]: the channels' rows, then the constant ones."""
         xp = self.backend.xp
-        beta = log_derivatives(self.backend, self.boundary, self._exterior, omega)
-        beta *= 0.5
+        beta = self.rule.beta(omega)
         if self._columns == len(beta):
             return beta
         constants = xp.full((self._columns - len(beta), omega.size), complex(self._constant))

@@ -17,13 +17,12 @@ from gpuspec.atoms.atom import Atom, Subshell
 from gpuspec.backend.arrays import Floats
 from gpuspec.backend.interface import Backend
 from gpuspec.errors import InputError
+from gpuspec.ground.dirac.fock_action import SpinorFockAction
 from gpuspec.ground.exchange import exchange_fields
 from gpuspec.ground.functionals import relativistic_terms
 from gpuspec.ground.methods import HF, LDA, Method
 from gpuspec.ground.orbitals import Orbital, Spinor
-from gpuspec.ground.own_shell import own_field
 from gpuspec.ground.space import TOLERANCE, Space, padded_factors
-from gpuspec.ground.weights import self_excess
 from gpuspec.radial.bands import times
 from gpuspec.radial.basis import Basis
 from gpuspec.radial.dirac_states import all_states, electron_states
@@ -122,6 +121,9 @@ def _exchange_factors(target: int, source: int) -> dict[int, float]:
 class DiracField:
     """The field of `HF()` or `LDA()`. The contractions for exchange run on the backend."""
 
+    hartree_kernel = True
+    local_exchange = None
+
     def __init__(self, space: DiracSpace, method: Method) -> None:
         require_relativistic_form(method)
         self.space, self.method = space, method
@@ -168,11 +170,7 @@ class DiracField:
 
     def images(self, orbitals: Sequence[Orbital]) -> Floats:
         """[orbital, size] F_i u_i in Ha, with each shell's own operator F_i = F + e G_nl."""
-        potentials, _ = self.potentials(orbitals, (o.kappa for o in orbitals))
-        images = []
-        for o in orbitals:
-            fock = self.space.core(o.kappa) + potentials[o.kappa]
-            if self.exchange is not None and not o.full:
-                fock += self_excess(o) * own_field(self.exchange, o, orbitals)
-            images.append(fock @ o.coefficients)
-        return np.array(images)
+        fock = SpinorFockAction(self.space, orbitals, self.exchange is not None)
+        vectors = fock.layout.interleaved(np.array([o.coefficients for o in orbitals]))
+        images, _ = fock(vectors, self.screening_of(orbitals)[0])
+        return fock.layout.separated(images)

@@ -1,13 +1,17 @@
-"""The particle-hole channels of an atom: each subshell with each final l of natural parity."""
+"""The particle-hole channels of an atom: each subshell with each final l of natural parity.
+
+With relativity a subshell has a j, and so has the electron that the dipole takes from it.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import permutations
 
+from gpuspec.angular import jj
 from gpuspec.angular.coefficients import coupled
 from gpuspec.angular.emission import asymmetry_weight, forward_weight
 from gpuspec.angular.ls import Pair
-from gpuspec.atoms.atom import Atom, Subshell
+from gpuspec.atoms.atom import Atom, Subshell, Symmetry
 from gpuspec.continuum.channels import Channel, Hole
 from gpuspec.ground.orbitals import Orbital
 from gpuspec.ground.state import GroundState
@@ -18,27 +22,50 @@ EQUAL_FILLING = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Transition:
-    """A channel as the model sees it: an occupied orbital, and the final l."""
+    """A channel as the model sees it: an occupied orbital, and the final l and j."""
 
     hole: Orbital
     l: int
+    j: float | None = None
+
+    @property
+    def symmetry(self) -> Symmetry:
+        """That of the electron."""
+        return self.hole.spin, self.l, self.j
+
+    @property
+    def kappa(self) -> int:
+        assert self.j is not None
+        return jj.kappa_of(self.l, self.j)
+
+    @property
+    def kappas(self) -> jj.Pair:
+        return self.kappa, self.hole.kappa
 
     @property
     def pair(self) -> Pair:
         return self.l, self.hole.l
 
 
+def _final_states(hole: Subshell, rank: int) -> list[tuple[int, float | None]]:
+    """The electron's l and j, by rising l."""
+    if hole.j is None:
+        return [(l, None) for l in coupled(hole.l, rank)]
+    assert rank == 1
+    return [(jj.l_of(kappa), jj.j_of(kappa)) for kappa in jj.dipole_partners(hole.kappa)]
+
+
 def transitions_of(state: GroundState, rank: int) -> tuple[Transition, ...]:
     """In the order of `channels_of`."""
-    return tuple(Transition(o, l) for o in state.orbitals for l in coupled(o.l, rank))
+    return tuple(Transition(o, *final) for o in state.orbitals for final in _final_states(o, rank))
 
 
 def channel_count(atom: Atom, rank: int) -> int:
-    return sum(len(coupled(s.l, rank)) for s in atom.subshells)
+    return sum(len(_final_states(s, rank)) for s in atom.subshells)
 
 
 def dipole_couples(one: Subshell, two: Subshell) -> bool:
-    return one.spin == two.spin and abs(one.l - two.l) == 1
+    return one.spin == two.spin and (two.l, two.j) in _final_states(one, 1)
 
 
 def is_rotation(hole: Subshell, target: Subshell) -> bool:
@@ -56,23 +83,24 @@ def transition_label(atom: Atom, hole: Subshell, target: Subshell) -> str:
     return f"{hole.shell}->{target.shell}{_suffix(atom, hole)}"
 
 
-def _channel(atom: Atom, subshell: Subshell, l: int, threshold: float) -> Channel:
-    return Channel(
-        Hole(subshell.label, subshell.shell, threshold),
-        l,
-        taken=frozenset(s.n for s in atom.subshells if (s.spin, s.l) == (subshell.spin, l)),
-        suffix=_suffix(atom, subshell),
-        forward=forward_weight(subshell.l, l),
-        asymmetry=tuple(asymmetry_weight(subshell.l, l, other) for other in coupled(subshell.l, 1)),
-    )
+def _channel(atom: Atom, subshell: Subshell, l: int, j: float | None, threshold: float) -> Channel:
+    hole = Hole(subshell.label, subshell.shell, threshold)
+    taken = frozenset(s.n for s in atom.subshells if s.symmetry == (subshell.spin, l, j))
+    if j is None:
+        weights = [asymmetry_weight(subshell.l, l, other) for other in coupled(subshell.l, 1)]
+        forward = forward_weight(subshell.l, l)
+        return Channel(hole, l, taken, _suffix(atom, subshell), forward, tuple(weights))
+    i, a = subshell.kappa, jj.kappa_of(l, j)
+    weights = [jj.asymmetry_weight(i, a, b) for b in jj.dipole_partners(i)]
+    return Channel(hole, l, taken, jj.j_suffix(l, j), jj.forward_weight(i, a), tuple(weights), a)
 
 
 def channels_of(atom: Atom, thresholds: Mapping[str, float], rank: int) -> tuple[Channel, ...]:
     """The channels of one total angular momentum, grouped by hole."""
     return tuple(
-        _channel(atom, subshell, l, thresholds[subshell.label])
+        _channel(atom, subshell, l, j, thresholds[subshell.label])
         for subshell in atom.subshells
-        for l in coupled(subshell.l, rank)
+        for l, j in _final_states(subshell, rank)
     )
 
 

@@ -44,20 +44,14 @@ def gradients_over_splines(transitions: Sequence[Transition], splines: Splines) 
     return centrifugal * band_product(splines.bands(1 / splines.r), holes) - slopes
 
 
-def _in_virtuals(expansion: Expansion, integrals: Floats) -> Floats:
-    by_channel = zip(expansion.virtuals, integrals, strict=True)
-    return np.concatenate([virtuals.vectors @ own for virtuals, own in by_channel])
-
-
-def length_source(shells: Shells, expansion: Expansion) -> Floats:
-    lengths = _in_virtuals(
-        expansion, lengths_over_splines(expansion.transitions, shells.field.space.splines)
-    )
-    return AllowedRows(expansion, shells.rotations).vector(lengths, sign=1)
-
-
-def velocity_source(shells: Shells, expansion: Expansion, matrices: Matrices) -> Floats:
-    splines, backend = shells.field.space.splines, shells.field.space.backend
-    whole = _in_virtuals(expansion, gradients_over_splines(expansion.transitions, splines))
-    gradients = AllowedRows(expansion, shells.rotations).vector(whole, sign=-1)
-    return backend.to_host(backend.xp.linalg.solve(matrices.minus, backend.xp.asarray(gradients)))
+def source_of(
+    shells: Shells, expansion: Expansion, dipoles: Floats, gauge: str, matrices: Matrices
+) -> Floats:
+    """[row] d, from the lengths or the gradients over the splines [channel, spline]."""
+    by_channel = zip(expansion.virtuals, dipoles, strict=True)
+    whole = np.concatenate([virtuals.vectors @ own for virtuals, own in by_channel])
+    allowed, backend = AllowedRows(expansion, shells.rotations), shells.field.space.backend
+    if gauge == "length":
+        return allowed.vector(whole, sign=1)
+    gradients = backend.xp.asarray(allowed.vector(whole, sign=-1))
+    return backend.to_host(backend.xp.linalg.solve(matrices.minus, gradients))

@@ -65,10 +65,10 @@ def _add_couplings(by_sign: dict[int, Array], couplings: Couplings, expansion: E
     """`by_sign` holds the matrices A + sign B, as zeros."""
     xp, channels = couplings.field.space.backend.xp, expansion.transitions
     strips = _Strips(xp, expansion)
-    for label, columns in groupby(range(len(channels)), key=lambda c: channels[c].hole.label):
+    for _, columns in groupby(range(len(channels)), key=lambda c: channels[c].hole.label):
         terms = {c: [couplings.terms(row, channels[c]) for row in channels[c:]] for c in columns}
         wanted = (term.integral for strip in terms.values() for block in strip for term in block)
-        integrals, values = couplings.evaluate(couplings.holes[label], wanted)
+        integrals, values = couplings.evaluate(wanted)
         n = values.shape[-1]
         for column, strip in terms.items():
             for sign, matrix in by_sign.items():

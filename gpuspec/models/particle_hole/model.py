@@ -23,7 +23,11 @@ from gpuspec.ground.solve import discretise, field_of, require_spherical, solve,
 from gpuspec.ground.state import GroundState
 from gpuspec.models.interface import Request
 from gpuspec.models.particle_hole.channels import channels_of, transitions_of
-from gpuspec.models.particle_hole.dipole import length_source, velocity_source
+from gpuspec.models.particle_hole.dipole import (
+    gradients_over_splines,
+    lengths_over_splines,
+    source_of,
+)
 from gpuspec.models.particle_hole.edge_mixing import edge_mixing
 from gpuspec.models.particle_hole.matrices import response_matrices
 from gpuspec.models.particle_hole.matrix_free import matrix_free_problem
@@ -33,7 +37,7 @@ from gpuspec.models.particle_hole.tails import bare_warnings, kink_warnings
 from gpuspec.models.particle_hole.thresholds import measured_thresholds, relaxed_thresholds
 from gpuspec.models.particle_hole.virtuals import Expansion, expansion_of
 from gpuspec.radial.basis import Basis
-from gpuspec.solvers.problem import Matrices, Problem
+from gpuspec.solvers.problem import Problem
 
 
 def _solved_again(
@@ -137,13 +141,6 @@ class ParticleHole:
             doubts += bare_warnings(self.state, self.outer_charge(form))
         return doubts
 
-    def _source(self, request: Request, expansion: Expansion, matrices: Matrices) -> Floats:
-        if not request.has_dipole:
-            return np.zeros(len(matrices.plus))
-        if request.gauge == "length":
-            return length_source(self.shells, expansion)
-        return velocity_source(self.shells, expansion, matrices)
-
     def _is_coupled_outside(self, request: Request) -> bool:
         if request.wall or request.form == "bare" or not request.has_dipole:
             return False
@@ -151,13 +148,25 @@ class ParticleHole:
 
     def _with_matrices(self, request: Request, table: ChannelTable) -> Problem:
         expansion = expansion_of(self.field, self.state, request.rank, request.wall)
+        over_splines = lengths_over_splines if request.gauge == "length" else gradients_over_splines
+        dipoles = over_splines(expansion.transitions, self.field.space.splines)
+        return self._in_virtuals(request, table, expansion, dipoles)
+
+    def _in_virtuals(
+        self, request: Request, table: ChannelTable, expansion: Expansion, dipoles: Floats
+    ) -> Problem:
+        """`dipoles` [channel, spline] are in the gauge that is asked for."""
         matrices = response_matrices(self.shells, expansion, request, self.given)
+        source = np.zeros(len(matrices.plus))
+        if request.has_dipole:
+            source = source_of(self.shells, expansion, dipoles, request.gauge, matrices)
         channels, names = expansion.unoccupied(), self.shells.names
-        waves = tuple(virtuals.vectors for virtuals in channels.virtuals)
+        large = slice(self.state.basis.splines)  # all of an orbital, and P of a spinor
+        waves = tuple(virtuals.vectors[:, large] for virtuals in channels.virtuals)
         return Problem(
             backend=self.backend,
             operator=matrices,
-            source=self._source(request, expansion, matrices),
+            source=source,
             table=table,
             rows=channels.rows,
             edge=np.concatenate([*(vectors[:, -1] for vectors in waves), np.zeros(len(names))]),
@@ -192,5 +201,5 @@ class ParticleHole:
             blas_threads(1),
         ):
             mixing, lag = self._free_channels(request)
-            table = ChannelTable(channels, self.outer_charge(request.form), rmax, lag)
+            table = ChannelTable(channels, self.outer_charge(request.form), rmax, lag, state.atom.c)
             return replace(build(request, table), mixing=mixing)

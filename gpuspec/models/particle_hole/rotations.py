@@ -17,7 +17,9 @@ from gpuspec.models.particle_hole.virtuals import Expansion
 def _row_of(whole: Expansion, particle: Orbital, hole: Orbital) -> int:
     """That of an occupied orbital in a channel."""
     virtuals, rows = next(
-        (v, rows) for t, v, rows in whole if (t.hole.label, t.l) == (hole.label, particle.l)
+        (v, rows)
+        for t, v, rows in whole
+        if (t.hole.label, t.symmetry) == (hole.label, particle.symmetry)
     )
     return rows.start + virtuals.count + virtuals.occupied.index(particle.label)
 

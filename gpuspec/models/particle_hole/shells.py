@@ -8,6 +8,7 @@ Let every channel (a, i) range over all functions a, the occupied ones included,
 f is the filling, and e_i = (w_ii - f_i²)/f_i the excess of a shell's weight with itself. G_i is the
 direct less the exchange field of shell i if it were full. It and C[long range] have the interaction
 of the nonlocal exchange, in their direct parts too. Λ joins channels of equal spin, l and hole's l.
+With relativity the two j of an (n, l) are one shell in e_i, G_i and δ_ij of the last term.
 
 The orbitals have to stay orthonormal. That leaves the unoccupied a, and one `Rotation` for each two
 shells of unequal filling. The form "tda" is the mean of A + B and A - B on those rows. So is
@@ -22,8 +23,10 @@ from itertools import combinations
 
 import numpy as np
 
+from gpuspec.angular import jj
 from gpuspec.backend.arrays import Floats
 from gpuspec.errors import InputError
+from gpuspec.ground.dirac.field import DiracField
 from gpuspec.ground.fock_action import FockAction
 from gpuspec.ground.mean_field import MeanField
 from gpuspec.ground.orbitals import Orbital
@@ -56,8 +59,11 @@ class Rotation:
 
     @property
     def backward(self) -> float:
-        """√(f_j/(f_i - f_j))."""
-        return math.sqrt(filling(self.target) / (filling(self.source) - filling(self.target)))
+        """√(f_j/(f_i - f_j)), with the sign that reversing a channel gives in jj coupling."""
+        size = math.sqrt(filling(self.target) / (filling(self.source) - filling(self.target)))
+        if self.source.j is None:
+            return size
+        return size * jj.reversal_sign((self.target.kappa, self.source.kappa))
 
 
 class Shells:
@@ -95,11 +101,25 @@ class Shells:
 
     def _without_metric(self, one: Orbital, two: Orbital) -> str:
         atom = self.field.space.atom
-        remedy = "Change an occupation" if atom.polarised else "Leave out --unpolarised"
+        is_forced = atom.polarised or atom.relativistic
+        remedy = "Change an occupation" if is_forced else "Leave out --unpolarised"
         return (
             f"The open shells {one.label} and {two.label} of {atom} are equally full, and the "
             f"response of {self.field.method} is not available for that. {remedy}, or use lda."
         )
+
+    def _images(self) -> Floats:
+        """[orbital, spline] F_i u_i."""
+        field: object = self.field
+        if isinstance(field, DiracField):
+            return field.images(self.orbitals)
+        return FockAction(self.field, self.orbitals)(self.orbitals)[0]
+
+    def partners(self, orbital: Orbital) -> list[Orbital]:
+        """Those that make up its shell: itself, and with relativity the other j."""
+        return [
+            o for o in self.orbitals if (o.n, o.l, o.spin) == (orbital.n, orbital.l, orbital.spin)
+        ]
 
     @cached_property
     def _own_multipliers(self) -> Floats:
@@ -113,7 +133,7 @@ class Shells:
             for i, j in combinations(members, 2)
         ]
         if pairs:
-            images, _ = FockAction(self.field, orbitals)(orbitals)
+            images = self._images()
         for pair in pairs:
             i, j = sorted(pair, key=lambda index: filling(orbitals[index]))
             scale = math.sqrt(filling(orbitals[i]) / filling(orbitals[j]))
@@ -151,10 +171,10 @@ class Shells:
         return np.array([rise[r.source.label] - rise[r.target.label] for r in self.rotations])
 
     def between(self, transitions: Sequence[Transition], matrix: Floats) -> Floats:
-        """[channel, channel] from a `matrix` [orbital, orbital] that keeps the electron's l."""
+        """[channel, channel] from a `matrix` [orbital, orbital] that keeps the electron's l, j."""
         holes = [self.index[t.hole.label] for t in transitions]
-        l = np.array([t.l for t in transitions])
-        return np.where(l[:, None] == l, matrix[np.ix_(holes, holes)], 0.0)
+        alike = [[one.symmetry == two.symmetry for two in transitions] for one in transitions]
+        return np.where(alike, matrix[np.ix_(holes, holes)], 0.0)
 
     def mixing(self, transitions: Sequence[Transition]) -> Floats | None:
         """[channel, channel] the rotation to the channels that have a threshold, if any."""

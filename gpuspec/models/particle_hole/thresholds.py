@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from gpuspec import checks
 from gpuspec.atoms.atom import Atom, Subshell
+from gpuspec.atoms.notation import shell_name
 from gpuspec.backend.interface import Backend
 from gpuspec.errors import InputError
 from gpuspec.ground.methods import KohnSham
@@ -13,15 +14,16 @@ from gpuspec.ground.state import GroundState
 
 
 def _labels(atom: Atom, name: str) -> list[str]:
-    """Those of both spins, for a shell's name."""
-    both = [s.label for s in atom.subshells if s.shell == str(name).strip().lower()]
+    """Those of both spins or of both j, for a shell's name."""
+    typed = str(name).strip().lower()
+    both = [s.label for s in atom.subshells if typed in (s.shell, shell_name(s.n, s.l))]
     return both or [atom.subshells[atom.index(name)].label]
 
 
 def measured_thresholds(
     atom: Atom, own: Mapping[str, float], given: Mapping[str, float]
 ) -> dict[str, float]:
-    """In Ha, by label. A shell's value is its lower spin's, and the other keeps its distance."""
+    """In Ha, by label. A shell's value is its lower spin's or j's; the other keeps its distance."""
     thresholds: dict[str, float] = {}
     for name, value in given.items():
         labels = _labels(atom, name)

@@ -55,25 +55,30 @@ class Expansion:
         return zip(self.transitions, self.virtuals, self.rows, strict=True)
 
 
+def unoccupied(
+    states: Floats, fock: Floats, overlap: Floats, occupied: Sequence[Orbital]
+) -> Virtuals:
+    """What is left of the `states` [state, spline] of a Fock matrix without the occupied ones."""
+    if occupied:
+        # Freeing the last spline can slip a surface state in among the occupied ones.
+        taken = np.array([orbital.coefficients for orbital in occupied])
+        overlaps = states @ overlap @ taken.T
+        least_occupied = np.argsort(np.sum(overlaps**2, axis=1))[: len(states) - len(taken)]
+        states = (states - overlaps @ taken)[np.sort(least_occupied)]
+    vectors = np.linalg.solve(np.linalg.cholesky(states @ overlap @ states.T), states)
+    return Virtuals(vectors, vectors @ fock @ vectors.T)
+
+
 def _virtuals(
     space: Discretisation, fock: Floats, occupied: Sequence[Orbital], wall: bool
 ) -> Virtuals:
     """Without a `wall` the last spline is kept, so the orbitals have a value at rmax."""
-    kept = slice(1, -1 if wall else None)
-    fock, overlap = fock[kept, kept], space.splines.overlap[kept, kept]
-    _, vectors = eigenstates(fock, overlap, space.floor)
-    if occupied:
-        # Freeing the last spline can slip a surface state in among the occupied ones.
-        taken = np.array([orbital.coefficients[kept] for orbital in occupied])
-        overlaps = vectors @ overlap @ taken.T
-        least_occupied = np.argsort(np.sum(overlaps**2, axis=1))[: len(vectors) - len(taken)]
-        vectors = (vectors - overlaps @ taken)[np.sort(least_occupied)]
-    vectors = np.linalg.solve(np.linalg.cholesky(vectors @ overlap @ vectors.T), vectors)
-    padded = np.pad(vectors, ((0, 0), (1, 1 if wall else 0)))
-    return Virtuals(padded, vectors @ fock @ vectors.T)
+    kept, overlap = slice(1, -1 if wall else None), space.splines.overlap
+    _, states = eigenstates(fock[kept, kept], overlap[kept, kept], space.floor)
+    return unoccupied(np.pad(states, ((0, 0), (1, 1 if wall else 0))), fock, overlap, occupied)
 
 
-def _completed(virtuals: Virtuals, fock: Floats, occupied: Sequence[Orbital]) -> Virtuals:
+def completed(virtuals: Virtuals, fock: Floats, occupied: Sequence[Orbital]) -> Virtuals:
     vectors = np.vstack([virtuals.vectors, *(orbital.coefficients for orbital in occupied)])
     return Virtuals(vectors, vectors @ fock @ vectors.T, tuple(o.label for o in occupied))
 
@@ -88,5 +93,5 @@ def expansion_of(field: MeanField, state: GroundState, rank: int, wall: bool) ->
         fock = field.space.core(l) + potential
         by_block[spin, l] = _virtuals(field.space, fock, occupied, wall)
         if not state.atom.spherical:
-            by_block[spin, l] = _completed(by_block[spin, l], fock, occupied)
+            by_block[spin, l] = completed(by_block[spin, l], fock, occupied)
     return Expansion(transitions, tuple(by_block[t.hole.spin, t.l] for t in transitions))

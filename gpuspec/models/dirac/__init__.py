@@ -1,0 +1,1 @@
+"""Particle-hole response in jj coupling: the relativistic RPA and TDLDA."""
