@@ -18,9 +18,9 @@ def _checked_speed(atom: Atom, speed_of_light: object) -> float:
     c = checks.number("speed_of_light", speed_of_light)
     if atom.z > MAX_COUPLING * c:
         raise InputError(
-            f"A speed of light of {c:g} is too small for {atom}, whose 1s level collapses at c = Z. "
-            f"Use more than {atom.z / MAX_COUPLING:.4g}. It is in atomic units, in which the true "
-            f"one is {units.c:.3f}."
+            f"A speed of light of {c:g} is too small for {atom}, whose 1s level collapses at "
+            f"c = Z. Use more than {atom.z / MAX_COUPLING:.4g}. It is in atomic units, in which "
+            f"the true one is {units.c:.3f}."
         )
     if c > MAX_SPEED_OF_LIGHT:
         raise InputError(
