@@ -24,7 +24,7 @@ _MASS_NUMBERS = """
 223 226 227 232 231 238
 """
 MASS_NUMBERS = tuple(map(int, _MASS_NUMBERS.split()))
-"""By Z - 1, those of Visscher and Dyall."""
+"""By Z - 1, those of Visscher and Dyall: as a rule the commonest or longest-lived isotope."""
 
 
 def nuclear_radius(atom: Atom) -> float:

@@ -1,4 +1,4 @@
-"""One operator for each spin and l, or each κ, whose eigenvectors are the orbitals of all its shells.
+"""One operator for each spin and l, or each κ, whose eigenvectors are all its orbitals.
 
 An open shell has its own operator F_i = F + C_i, where F is the common one. The coupling operator
 has <i|F_i|i> on its diagonal and the gradient of the energy off it: F_i between shell i and the

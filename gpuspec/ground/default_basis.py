@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from gpuspec import checks
 from gpuspec.atoms.atom import Atom
 from gpuspec.errors import InputError
-from gpuspec.ground.nuclear_knots import nuclear_knots
+from gpuspec.ground.nuclear_knots import with_nuclear_knots
 from gpuspec.ground.weights import is_excited
 from gpuspec.radial.basis import (
     MAX_ORDER,
@@ -175,17 +175,13 @@ def build_basis(request: AutoBasis, atom: Atom, rmax: float, momentum: float = 0
     charge = atom.charge + 1
     if charge * rmax > EVEN_BOX and request.knots == "graded" and not request.splines:
         return extended_basis(request, atom, 0.5 * EVEN_BOX / charge, rmax, charge, momentum)
-    basis = _smooth_basis(request, atom, rmax, momentum)
-    inner = nuclear_knots(atom, basis.breakpoints[1], request.order)
-    if inner and request.splines:  # they count too, and may have a quarter of the cells
-        count = min(len(inner), cell_count(request.splines, request.order) // 4)
-        fewer = replace(request, splines=request.splines - count)
-        basis = _smooth_basis(fewer, atom, rmax, momentum)
-        inner = nuclear_knots(atom, basis.breakpoints[1], request.order, count)
-    if not inner:
+    basis = with_nuclear_knots(atom, _smooth_basis(request, atom, rmax, momentum))
+    if not request.splines or basis.splines == request.splines:
         return basis
-    knots = "graded" if request.knots == "graded" else "custom"
-    return Basis((0.0, *inner, *basis.breakpoints[1:]), request.order, knots)
+    # The knots at the nucleus count among the splines asked for, and may take a quarter.
+    extra = min(basis.splines - request.splines, (request.splines - request.order - 2) // 4)
+    fewer = replace(request, splines=request.splines - extra)
+    return with_nuclear_knots(atom, _smooth_basis(fewer, atom, rmax, momentum), extra)
 
 
 def usual_basis(atom: Atom, rmax: float) -> Basis:

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from gpuspec import checks, progress
 from gpuspec.atoms.atom import Atom, make_atom
-from gpuspec.atoms.hamiltonian import with_hamiltonian
+from gpuspec.atoms.hamiltonian import require_no_relativity, require_point_nucleus, with_hamiltonian
+from gpuspec.atoms.nucleus import nuclear_potential
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.select import get_backend
 from gpuspec.backend.threads import blas_threads
@@ -89,6 +90,8 @@ def _check_method(atom: Atom, method: Method) -> None:
         raise InputError(f"RSH-EXX is for one or two electrons in 1s. Use rsh for {atom}.")
     if isinstance(method, KohnSham):
         check_kohn_sham(atom, method)
+        if method.potential not in ("lda", "oep"):
+            require_point_nucleus(atom, f"{method}, whose potential includes the nucleus,")
 
 
 def solve(
@@ -135,6 +138,7 @@ def local_potential(state: GroundState, spin: str | None = None) -> Potential:
 
     It includes the nucleus, takes radii in bohr and gives Ha.
     """
+    require_no_relativity(state.atom, "A local potential", "it is one of Schrödinger's equation")
     space = Discretisation(state.atom, state.basis, get_backend("cpu"))
     screening = state._screening
     if isinstance(state.method, LDA):
@@ -144,7 +148,7 @@ def local_potential(state: GroundState, spin: str | None = None) -> Potential:
     if screening is None:
         raise InputError(f"{state.method} has no local potential. Use LDA() or KohnSham().")
     r = space.splines.r
-    values = screening - state.atom.z / r
+    values = screening + nuclear_potential(state.atom, r)
     name = f"{state.atom} {state.method}"
     return Potential(r.ravel(), values.ravel(), state._edge_charge, name)
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpuspec.atoms.atom import Atom
+from gpuspec.atoms.nucleus import nuclear_radius
 from gpuspec.backend.arrays import Floats
 from gpuspec.backend.select import get_backend
 from gpuspec.declarations.common import (
@@ -23,7 +24,7 @@ from gpuspec.declarations.common import (
 from gpuspec.declarations.quantity import Fact, Output, Quantity
 from gpuspec.declarations.result import Result
 from gpuspec.declarations.tables import Rows, Sketch
-from gpuspec.declarations.units import EV, HARTREE
+from gpuspec.declarations.units import ATOMIC, BOHR, EV, HARTREE
 from gpuspec.ground.default_basis import AutoBasis
 from gpuspec.ground.dirac.field import DiracSpace
 from gpuspec.ground.energy_parts import EnergyParts, energy_parts
@@ -53,6 +54,20 @@ def basis_fact(basis: Basis) -> Fact:
         "breakpoints_bohr": basis.breakpoints,
     }
     return BASIS.of(described)
+
+
+def hamiltonian_facts(atom: Atom) -> list[Fact]:
+    """Files always have them. The terminal has those that depart from the plain Hamiltonian."""
+    relativity = Output.ALL if atom.relativistic else Output.FILES
+    size = Output.FILES if atom.nucleus == "point" else Output.ALL
+    speed = Quantity("speed_of_light", ATOMIC, own_key="speed_of_light", checked=False)
+    radius = Quantity("nuclear_radius", BOHR, outputs=size, checked=False)
+    return [
+        Quantity("relativistic", outputs=relativity).of(atom.relativistic),
+        replace(speed, outputs=relativity).of(atom.speed_of_light),
+        Quantity("nucleus", outputs=relativity | size).of(atom.nucleus),
+        radius.of(nuclear_radius(atom)),
+    ]
 
 
 def edge_mu(mu: Range, rmax: float) -> float:
@@ -132,6 +147,7 @@ class GroundState(Result):
             Quantity("configuration").of(self.atom.configuration),
             METHOD.of(self.method.name),
             *setting_facts(parameters),
+            *hamiltonian_facts(self.atom),
             basis_fact(self.basis),
         ]
         if MU.key in parameters:  # the terminal has it in the title

@@ -8,29 +8,30 @@ from gpuspec.backend.interface import Backend
 from gpuspec.backend.threads import blas_threads
 from gpuspec.errors import InputError
 from gpuspec.ground.assembly import as_state
-from gpuspec.ground.boxes import box_for, in_fitting_box, require_splines
+from gpuspec.ground.boxes import box_for, in_fitting_box, require_room_to_refine, require_splines
 from gpuspec.ground.default_basis import AutoBasis, as_request
 from gpuspec.ground.dirac.field import DiracField, DiracSpace, require_relativistic_form
+from gpuspec.ground.dirac.polish import polish_spinors
 from gpuspec.ground.dirac.projection import projected_spinors
 from gpuspec.ground.methods import Method
 from gpuspec.ground.orbitals import Orbital
 from gpuspec.ground.scf import MAX_ITERATIONS, solve_scf
 from gpuspec.ground.space import TOLERANCE
 from gpuspec.ground.state import GroundState
+from gpuspec.ground.weights import filling, places
 from gpuspec.radial.basis import Basis
 from gpuspec.radial.interaction import require_table_room
-from gpuspec.radial.spinors import small_basis
-
-MAX_COUPLING = 0.9
-"""The largest Z/c. At 1 a point nucleus has no 1s level, and well before it splines lose digits."""
 
 
-def _check_speed_of_light(atom: Atom) -> None:
-    if atom.z > MAX_COUPLING * atom.c:
-        raise InputError(
-            f"A speed of light of {atom.c:g} is too low for {atom}, whose 1s level collapses at "
-            f"c = Z. Use at least {atom.z / MAX_COUPLING:.4g}, in atomic units."
-        )
+def _require_shared_fillings(atom: Atom) -> None:
+    """The average of a configuration is that over both j of each shell."""
+    for s in atom.subshells:
+        if abs(filling(s) - atom.occupations[s.n, s.l] / places(s)) > 1e-9:
+            raise InputError(
+                f"{atom} has {s.occupation:g} electrons in {s.label}, but with relativity the two "
+                "j of a shell share its electrons in proportion to 2j + 1. Give the configuration "
+                "by n and l."
+            )
 
 
 def _solved(
@@ -44,7 +45,7 @@ def _solved(
     space = field.space
     require_splines(space.atom, space.basis)
     multipoles = 2 * max(s.l for s in space.atom.subshells) + 1 if field.exchange else 1
-    require_table_room(small_basis(space.basis), space.backend, 3 * multipoles)  # PP, PQ and QQ
+    require_table_room(space.basis, space.backend, multipoles, spinors=True)
 
     def outgrows_box(orbitals: Sequence[Orbital]) -> bool:
         return box_may_grow and box_for(field, orbitals) > space.basis.rmax
@@ -67,7 +68,7 @@ def solve_dirac(
     """The ground state, with warnings recorded but not issued. An automatic box grows to fit."""
     request = as_request(basis)
     require_relativistic_form(method)
-    _check_speed_of_light(atom)
+    _require_shared_fillings(atom)
     automatic = request if isinstance(request, AutoBasis) else None
 
     def in_basis(basis: Basis, start: Sequence[Orbital] | None) -> tuple[GroundState, DiracField]:
@@ -88,6 +89,15 @@ def dirac_field_of(state: GroundState, backend: Backend) -> DiracField:
 def refined_dirac(
     state: GroundState, basis: Basis, backend: Backend, max_iterations: int = MAX_ITERATIONS
 ) -> tuple[GroundState, DiracField]:
-    """The same ground state, self-consistent in `basis`, and its field. The box may differ."""
-    field = DiracField(DiracSpace(state.atom, basis, backend, state._tolerance), state.method)
-    return _solved(field, state._request, max_iterations, state.orbitals)
+    """The same ground state, self-consistent in `basis`, and its field. The box may differ.
+
+    Time and memory are linear in the splines: the field builds tables only when asked for them.
+    """
+    require_splines(state.atom, basis)
+    require_room_to_refine(2 * len(state.orbitals), basis)  # P and Q
+    timings: dict[str, float] = {}
+    with blas_threads(1), progress.timed(timings, "ground state"):
+        field = DiracField(DiracSpace(state.atom, basis, backend, state._tolerance), state.method)
+        start = projected_spinors(state.orbitals, field.space)
+        solution = polish_spinors(field, start, max_iterations)
+        return as_state(field, solution, state._request, None, timings), field
