@@ -13,9 +13,9 @@ from typing import Self
 
 import numpy as np
 
+from gpuspec.atoms.atom import Symmetry
 from gpuspec.backend.arrays import Array, Floats
 from gpuspec.backend.namespace import HOST
-from gpuspec.ground.mean_field import Block
 from gpuspec.models.interface import Request
 from gpuspec.models.particle_hole.channels import Transition
 from gpuspec.models.particle_hole.fields import Fields
@@ -61,7 +61,7 @@ class ParticleHoleAction:
         self.local_kernel = None if kernel is None else LocalKernel(fields, kernel)
 
         xp, overlap, electrons = self.backend.xp, nodal.overlap_bands, nodal.local_bands()
-        blocks = [nodal.angular.block(t) for t in transitions]
+        blocks = [t.symmetry for t in transitions]
         hamiltonians = {b: nodal.core_bands(b) + electrons[b[0]] for b in dict.fromkeys(blocks)}
         own = np.array([hamiltonians[block] for block in blocks])
         self.local_bands, self.overlap_bands = xp.asarray(own[:, None]), xp.asarray(overlap)
@@ -92,10 +92,10 @@ class ParticleHoleAction:
         other.blocks = [replace(own, energies=energies[own.channels]) for own in self.blocks]
         return other
 
-    def _block(self, block: Block, hamiltonian: Floats, overlap: Floats) -> LocalBlock:
-        xp, block_of = self.backend.xp, self.nodal.angular.block
-        channels = [a for a, t in enumerate(self.transitions) if block_of(t) == block]
-        taken = [i for i, o in enumerate(self.orbitals) if block_of(o) == block]
+    def _block(self, block: Symmetry, hamiltonian: Floats, overlap: Floats) -> LocalBlock:
+        xp = self.backend.xp
+        channels = [a for a, t in enumerate(self.transitions) if t.symmetry == block]
+        taken = [i for i, o in enumerate(self.orbitals) if o.symmetry == block]
         occupied = band_product(overlap, self.nodal.vectors[taken])
         return LocalBlock(
             channels=xp.asarray(np.array(channels)),
@@ -105,9 +105,9 @@ class ParticleHoleAction:
             occupied=xp.asarray(occupied[:, self.kept].T.copy(), dtype=complex),
         )
 
-    def _lowest_unoccupied(self, block: Block) -> float:
+    def _lowest_unoccupied(self, block: Symmetry) -> float:
         """That level of the preconditioner's Hamiltonian, in Ha."""
-        taken = {o.n - o.l for o in self.orbitals if (o.spin, o.l) == block}
+        taken = {o.n - o.l for o in self.orbitals if o.symmetry == block}
         number = next(number for number in count(1) if number not in taken)
         hamiltonian = unpack(HOST, self.hamiltonians[block])[self.kept, self.kept]
         overlap = self.space.splines.overlap[self.kept, self.kept]

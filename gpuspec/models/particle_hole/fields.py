@@ -11,6 +11,13 @@ from gpuspec.backend.couplings import Couplings
 from gpuspec.ground.weights import filling
 from gpuspec.models.interface import Request
 from gpuspec.models.particle_hole.channels import Transition
+from gpuspec.models.particle_hole.factors import (
+    attraction_factors,
+    crossed_factors,
+    exchange_shares,
+    multipole_factor,
+    spins,
+)
 from gpuspec.models.particle_hole.nodal_orbitals import NodalOrbitals
 from gpuspec.radial.nodal import NEGLIGIBLE, Field, NodalInteraction, Term
 
@@ -28,19 +35,18 @@ class Fields:
         self, nodal: NodalOrbitals, transitions: Sequence[Transition], request: Request
     ) -> None:
         self.nodal, self.transitions, self.request = nodal, transitions, request
-        self.angular = nodal.angular
         labels = [orbital.label for orbital in nodal.orbitals]
         self.holes = [labels.index(t.hole.label) for t in transitions]
         """[channel] the index of its orbital."""
         self.has_b = request.form == "full"
-        self.spins = self.angular.spins(transitions[0].hole)
+        self.spins = spins(transitions[0].hole)
         """How many spins a channel stands for."""
 
     def density_terms(self, strength: float = 1.0) -> list[Term]:
         """[channel] √f g u_i x_a, whose sum is the transition density."""
         terms = []
         for a, t in enumerate(self.transitions):
-            factor = math.sqrt(filling(t.hole)) * self.angular.density(t)
+            factor = math.sqrt(filling(t.hole)) * multipole_factor(t, self.request.rank)
             terms.append(Term(strength * factor, self.holes[a], a))
         return terms
 
@@ -64,14 +70,13 @@ class Fields:
                 targets = [term for term in self.density_terms() if term.factor in shell]
                 yield Field(self.request.rank, sources, self.in_a_and_b(targets))
 
-    def _crossed_terms(self, b: int, i: int, k: int) -> Iterator[Term]:
-        """-β_k (aj|bi)^k, for the channels a of the hole i."""
-        column = self.transitions[b]
+    def _crossed_terms(self, b: int, i: int) -> Iterator[tuple[int, Term]]:
+        """Each k with its -β_k (aj|bi)^k, for the channels a of the hole i."""
+        column, weight = self.transitions[b], self.nodal.weight(i, self.holes[b])
         for a, row in enumerate(self.transitions):
-            if self.holes[a] == i and k in self.angular.multipoles(row, column.hole):
-                beta = self.angular.crossed(row, column, k)
-                weight = self.nodal.weight(i, self.holes[b])
-                yield Term(-weight * beta, self.holes[b], len(self.transitions) + a)
+            if self.holes[a] == i:
+                for k, beta in crossed_factors(row, column, self.request.rank).items():
+                    yield k, Term(-weight * beta, self.holes[b], len(self.transitions) + a)
 
     def _exchange_fields(self) -> Iterator[Field]:
         """Y^k[u_i x_b], which serves both the Fock exchange and B."""
@@ -80,11 +85,10 @@ class Fields:
             partners = [(i, o) for i, o in enumerate(self.nodal.orbitals) if o.spin == spin]
             fields = []
             for i, orbital in partners:
-                for k in self.angular.multipoles(column, orbital):
-                    angular = self.angular.exchange(column, orbital, k)
-                    targets = [Term(-self.nodal.exchanging(i, self.holes[b]) * angular, i, b)]
-                    if self.has_b:
-                        targets += self._crossed_terms(b, i, k)
+                crossed = list(self._crossed_terms(b, i)) if self.has_b else []
+                for k, share in exchange_shares(column, orbital).items():
+                    targets = [Term(-self.nodal.exchanging(i, self.holes[b]) * share, i, b)]
+                    targets += [term for multipole, term in crossed if multipole == k]
                     fields.append(Field(k, [Term(1.0, i, b)], targets))
             yield from sorted(fields, key=lambda field: field.k)  # to reuse each k's blocks
 
@@ -95,9 +99,7 @@ class Fields:
             if row.hole.spin != column.hole.spin:
                 continue
             i, j = sorted((self.holes[a], self.holes[b]))
-            of_holes = self.angular.multipoles(row.hole, column.hole)
-            for k in set(self.angular.multipoles(row, column)) & set(of_holes):
-                alpha = self.angular.attraction(row, column, k)
+            for k, alpha in attraction_factors(row, column, self.request.rank).items():
                 yield Term(-self.nodal.weight(i, j) * alpha, self.nodal.pairs[i, j, k], b)
 
     def _own_charge_terms(self, a: int) -> list[Term]:

@@ -7,29 +7,34 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from gpuspec.atoms.atom import Symmetry
 from gpuspec.backend.arrays import Array, Floats
 from gpuspec.ground.kohn_sham import FixedField
-from gpuspec.ground.mean_field import Block
+from gpuspec.ground.orbitals import Orbital
 from gpuspec.ground.weights import filling
 from gpuspec.models.interface import Request
-from gpuspec.models.particle_hole.angular_factors import AngularFactors
+from gpuspec.models.particle_hole.channels import Transition
+from gpuspec.models.particle_hole.factors import exchange_shares
 from gpuspec.models.particle_hole.shells import Shells
 from gpuspec.radial.interaction import Interaction
 from gpuspec.radial.nodal import Field, NodalInteraction, NodeGrid, Term
+
+
+def _shares(orbital: Orbital, shell: Orbital) -> dict[int, float]:
+    """`exchange_shares` for an electron that stays in its orbital."""
+    return exchange_shares(Transition(orbital, orbital.l, orbital.j), shell)
 
 
 class NodalOrbitals:
     """A mean field's orbitals and interactions on a grid. Orbitals are known by their index."""
 
     grid_type = NodeGrid
-    factors_type = AngularFactors
 
     def __init__(self, shells: Shells, request: Request) -> None:
         """The interactions get the multipoles that the request needs."""
         field, orbitals, rank = shells.field, shells.orbitals, request.rank
         self.field, self.orbitals, self.is_bare = field, orbitals, request.form == "bare"
         self.grid = self.grid_type(field.space.basis, field.space.backend)
-        self.angular = self.factors_type(rank)
         self.xp = field.space.backend.xp
         self.vectors = self.grid.arranged(np.array([o.coefficients for o in orbitals]))
         """[orbital, coefficient] on the host."""
@@ -42,8 +47,7 @@ class NodalOrbitals:
         self.coulomb.prepare(rank)
         self.excess = [0.0 if self.is_bare else shells.excess(orbital) for orbital in orbitals]
         """[orbital] e, as in `shells`. Bare electrons all have the common operator."""
-        shell_of = [(o.n, o.l, o.spin) for o in orbitals]
-        self.shell = [[j for j, s in enumerate(shell_of) if s == own] for own in shell_of]
+        self.shell = [[shells.index[o.label] for o in shells.partners(own)] for own in orbitals]
         """[orbital] those that make up its shell: itself, and with relativity its other j."""
 
     def _nodal(self, interaction: Interaction | None) -> NodalInteraction | None:
@@ -60,7 +64,7 @@ class NodalOrbitals:
             (i, j, k)
             for (i, one), (j, two) in combinations_with_replacement(enumerate(self.orbitals), 2)
             if one.spin == two.spin
-            for k in self.angular.multipoles(one, two)
+            for k in _shares(one, two)
         ]
         return {key: index for index, key in enumerate(keys)}
 
@@ -82,9 +86,8 @@ class NodalOrbitals:
         return common + self.excess[i] if j in self.shell[i] else common
 
     def exchanging(self, j: int, i: int) -> float:
-        """How many electrons of the shell j count in the exchange of the shell i's operator."""
-        orbital = self.orbitals[j]
-        return orbital.occupation + (self.excess[i] * orbital.places if j in self.shell[i] else 0.0)
+        """How much of the full shell j counts in the exchange of the shell i's operator."""
+        return filling(self.orbitals[j]) + (self.excess[i] if j in self.shell[i] else 0.0)
 
     def own_charges(self, i: int) -> list[tuple[float, int]]:
         """The direct part of e G for the shell i: charges, and their places in `pairs`."""
@@ -110,7 +113,7 @@ class NodalOrbitals:
             if one.spin != spin:
                 continue
             orderings = 1 if i == j else 2
-            share = self.angular.exchange(one, two, k) * self.exchanging(j, i)
+            share = _shares(one, two)[k] * self.exchanging(j, i)
             yield -orderings * one.occupation * share, i, j, index
         for i, orbital in enumerate(self.orbitals):
             if orbital.spin != spin:
@@ -141,9 +144,9 @@ class NodalOrbitals:
     def overlap_bands(self) -> Floats:
         return self.field.space.splines.overlap_bands
 
-    def core_bands(self, block: Block) -> Floats:
+    def core_bands(self, symmetry: Symmetry) -> Floats:
         """[offset, a] kinetic energy and the nucleus, in Ha."""
-        return self.field.space.core_bands(block[1])
+        return self.field.space.core_bands(symmetry[1])
 
     @cached_property
     def local_exchange(self) -> NodalInteraction | None:

@@ -23,11 +23,11 @@ def rotation_functions(
     action: ParticleHoleAction, rotations: Sequence[Rotation], sign: int
 ) -> Floats:
     """[channel × spline, rotation] their coefficients, for A + sign B."""
-    block_of, arranged = action.nodal.angular.block, action.grid.arranged
-    channels = [(t.hole.label, block_of(t)) for t in action.transitions]
+    arranged = action.grid.arranged
+    channels = [(t.hole.label, t.symmetry) for t in action.transitions]
 
     def channel(particle: Orbital, hole: Orbital) -> int:
-        return channels.index((hole.label, block_of(particle)))
+        return channels.index((hole.label, particle.symmetry))
 
     functions = np.zeros((len(channels), action.grid.size, len(rotations)))
     for column, r in enumerate(rotations):
