@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count, islice
 from typing import NamedTuple
 
@@ -51,7 +51,7 @@ class Channel:
     """Its row of w in β = Σ w Re A A'* / Σ |A|², over the channels of its hole."""
     kappa: int = 0
     """Dirac's κ, or 0 without relativity."""
-    sea: Sea = Sea()
+    sea: Sea = field(default_factory=Sea)
     """Of the states that the model leaves out."""
 
     def quantum_number(self, index: int) -> int:

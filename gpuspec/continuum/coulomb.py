@@ -17,7 +17,7 @@ from gpuspec.backend.problems import Exterior
 
 
 def effective(energies: Array, charge: float, relativity: float) -> tuple[Array, Array | float]:
-    """k²/2 and the charge of the Coulomb wave that solves Dirac's equation. `relativity` is 1/c²."""
+    """k²/2 and the charge of the Coulomb wave behind a Dirac wave. `relativity` is 1/c²."""
     if not relativity:
         return energies, charge
     return energies * (1 + relativity / 2 * energies), charge * (1 + relativity * energies)

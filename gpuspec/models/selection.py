@@ -11,12 +11,15 @@ from gpuspec.ground.default_basis import AutoBasis
 from gpuspec.ground.methods import Method, as_method
 from gpuspec.ground.solve import as_request
 from gpuspec.ground.state import GroundState
+from gpuspec.models.dirac.model import DiracResponse
+from gpuspec.models.dirac.workload import workload as dirac_workload
 from gpuspec.models.interface import Model
 from gpuspec.models.particle_hole.channels import channel_count, resonance_labels
 from gpuspec.models.particle_hole.model import ParticleHole
 from gpuspec.models.particle_hole.size import response_bytes, unknowns
-from gpuspec.models.particle_hole.workload import workload
+from gpuspec.models.particle_hole.workload import workload as particle_hole_workload
 from gpuspec.radial.basis import Basis
+from gpuspec.solvers.choice import Workload
 
 __all__ = [
     "atom_of",
@@ -54,6 +57,16 @@ def backend_for(
     return get_backend(name, threads, set_up + frequencies * per_frequency, 32 * size**2).active()
 
 
+def _kind(atom: Atom) -> type[ParticleHole]:
+    return DiracResponse if atom.relativistic else ParticleHole
+
+
+def workload(state: GroundState, highest: float, contracted: bool) -> Workload:
+    """What the solvers would cost for photon energies up to `highest`, in Ha."""
+    estimate = dirac_workload if state.atom.relativistic else particle_hole_workload
+    return estimate(state, highest, contracted)
+
+
 def open_model(
     system: System,
     method: Method | None,
@@ -64,7 +77,7 @@ def open_model(
     """The model of the ground state that was given or asked for, in that state's own basis."""
     if not isinstance(system, GroundState):
         atom = make_atom(system)
-        return ParticleHole.solved(atom, as_method(method), as_request(basis), backend, copies)
+        return _kind(atom).solved(atom, as_method(method), as_request(basis), backend, copies)
     if method is not None or basis is not None:
         raise InputError("A ground state has its own method and basis. Leave those two out.")
-    return ParticleHole.of(system, backend)
+    return _kind(system.atom).of(system, backend)

@@ -18,7 +18,7 @@ from gpuspec.models.particle_hole.channels import transitions_of
 from gpuspec.models.particle_hole.virtuals import Expansion, Virtuals, completed, unoccupied
 
 AT_THE_NUCLEUS = 30.0
-"""States above this many Z² Ha lie within the 1s orbital's first fifth, where nothing drives them."""
+"""States above this many Z² Ha are packed so close to the nucleus that nothing drives them."""
 NO_EDGE = 1e-10
 """They are left out if they add less than this to the Green function at the edge, in bohr."""
 

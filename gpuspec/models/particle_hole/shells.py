@@ -30,7 +30,6 @@ from gpuspec.ground.dirac.field import DiracField
 from gpuspec.ground.fock_action import FockAction
 from gpuspec.ground.mean_field import MeanField
 from gpuspec.ground.orbitals import Orbital
-from gpuspec.ground.projection import members_of
 from gpuspec.ground.weights import filling, self_excess
 from gpuspec.models.particle_hole.channels import (
     Transition,
@@ -72,6 +71,11 @@ class Shells:
     def __init__(self, field: MeanField, orbitals: Sequence[Orbital]) -> None:
         self.field, self.orbitals = field, orbitals
         self.index = {o.label: i for i, o in enumerate(orbitals)}
+        self._alike = [
+            [i for i, o in enumerate(orbitals) if o.symmetry == symmetry]
+            for symmetry in dict.fromkeys(o.symmetry for o in orbitals)
+        ]
+        """The indices of the orbitals of each symmetry."""
 
     def excess(self, orbital: Orbital) -> float:
         """e. A full shell has none: a lone electron's would cancel between G and C."""
@@ -128,7 +132,7 @@ class Shells:
         multipliers = np.diag([o.energy for o in orbitals])
         pairs = [
             (i, j)
-            for members in members_of(orbitals).values()
+            for members in self._alike
             if any(self.excess(orbitals[i]) for i in members)
             for i, j in combinations(members, 2)
         ]
@@ -144,7 +148,7 @@ class Shells:
     def _ion_states(self) -> tuple[Floats, Floats]:
         """Λ's eigenvalues, and its vectors [orbital, state]. Each has its main orbital's place."""
         levels, vectors = np.empty(len(self.orbitals)), np.eye(len(self.orbitals))
-        for members in members_of(self.orbitals).values():
+        for members in self._alike:
             rising = sorted(members, key=lambda i: self.orbitals[i].energy)
             block = np.ix_(rising, rising)
             levels[rising], own = np.linalg.eigh(self._own_multipliers[block])

@@ -1,6 +1,6 @@
 """Ionization energies that take the place of the orbitals': measured, or from two SCF energies."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from gpuspec import checks
@@ -36,9 +36,21 @@ def measured_thresholds(
     return thresholds
 
 
+def _with_subshells(atom: Atom, left: Iterable[Subshell]) -> Atom:
+    occupied = tuple(s for s in left if s.occupation > 0)
+    return replace(atom, charge=atom.charge + 1, subshells=occupied, doubts=())
+
+
 def _ion(atom: Atom, hole: Subshell) -> Atom:
     """With one electron fewer in `hole`. The ion of a closed-shell atom has its spin."""
     subshells = atom.subshells
+    if atom.relativistic:
+        kept = 1 - 1 / atom.occupations[hole.n, hole.l]
+        shared = [
+            replace(s, occupation=s.occupation * kept) if (s.n, s.l) == (hole.n, hole.l) else s
+            for s in subshells
+        ]
+        return _with_subshells(atom, shared)
     if atom.spherical and not atom.polarised:
         subshells = tuple(
             replace(s, occupation=s.occupation / 2, spin=spin)
@@ -49,12 +61,13 @@ def _ion(atom: Atom, hole: Subshell) -> Atom:
     left = [
         replace(s, occupation=s.occupation - 1) if s.label == hole.label else s for s in subshells
     ]
-    return Atom(atom.z, atom.charge + 1, tuple(s for s in left if s.occupation > 0))
+    return _with_subshells(atom, left)
 
 
 def _relaxed(state: GroundState, hole: Subshell, backend: Backend) -> float:
     remedy = "Give measured thresholds instead."
-    if hole.occupation < 1:
+    electrons = state.atom.occupations[hole.n, hole.l] if hole.j else hole.occupation
+    if electrons < 1:
         raise InputError(f"{hole.label} has no whole electron to take away. {remedy}")
     ion = _ion(state.atom, hole)
     ion_energy = 0.0
@@ -68,6 +81,17 @@ def _relaxed(state: GroundState, hole: Subshell, backend: Backend) -> float:
     return ion_energy - state.total_energy
 
 
+def _relaxed_doublets(state: GroundState, backend: Backend) -> dict[str, float]:
+    """The ion's two j share the hole, which gives their mean. They keep the orbitals' splitting."""
+    thresholds = {}
+    for shell, electrons in state.atom.occupations.items():
+        doublet = [o for o in state.orbitals if (o.n, o.l) == shell]
+        mean = sum(o.occupation * o.energy for o in doublet) / electrons
+        relaxed = _relaxed(state, doublet[0], backend)
+        thresholds |= {o.label: relaxed + mean - o.energy for o in doublet}
+    return thresholds
+
+
 def relaxed_thresholds(state: GroundState, backend: Backend) -> dict[str, float]:
     """E(ion) - E(atom) in Ha by label, with every ion self-consistent in the atom's basis."""
     if isinstance(state.method, KohnSham):
@@ -75,4 +99,6 @@ def relaxed_thresholds(state: GroundState, backend: Backend) -> dict[str, float]
             f"{state.method} has no energies of the ions, which relaxed thresholds need. "
             "Give measured thresholds, or use hf, lda, rsh or lrsh."
         )
+    if state.atom.relativistic:
+        return _relaxed_doublets(state, backend)
     return {s.label: _relaxed(state, s, backend) for s in state.atom.subshells}
