@@ -110,7 +110,7 @@ def optimised_potential(space: Discretisation, max_iterations: int) -> tuple[Flo
     with progress.task(f"{space.atom} optimised potential"):
         for _ in range(max_iterations):
             matrix = splines.matrix(screening)
-            orbitals = occupy(space, {(None, s.l): matrix for s in space.atom.subshells})
+            orbitals = occupy(space, {space.block_of(s): matrix for s in space.atom.subshells})
             start = _hartree_and_slater(space, orbitals)
             correction, energy = _correction(hartree_fock, screening, orbitals, start)
             change = start + correction - screening

@@ -32,11 +32,11 @@ def own_field(
     """
     backend = interaction.backend
     shell = orbital.n, orbital.l, orbital.spin
-    whole = 0.0
+    whole = np.zeros((1, orbital.coefficients.size, orbital.coefficients.size))
     sources: dict[int, Floats] = {}
     for part in (o for o in orbitals if (o.n, o.l, o.spin) == shell):
         density = np.outer(part.coefficients, part.coefficients)[None]
-        whole = whole + part.places * density
+        whole += part.places * density
         for k, share in _exchange_shares(orbital, part).items():
             sources[k] = sources.get(k, 0.0) + share * density
 

@@ -5,12 +5,13 @@ from collections.abc import Callable
 
 from gpuspec import checks, progress
 from gpuspec.atoms.atom import Atom, make_atom
+from gpuspec.atoms.hamiltonian import require_no_relativity
 from gpuspec.backend.select import get_backend
 from gpuspec.backend.threads import blas_threads
 from gpuspec.errors import CalculationError, UnboundError, warn
 from gpuspec.ground.assembly import mean_field
 from gpuspec.ground.default_basis import AutoBasis
-from gpuspec.ground.mean_field import Discretisation
+from gpuspec.ground.mean_field import Discretisation, MeanField
 from gpuspec.ground.methods import HF, LRSH, RSH, RangeSeparated
 from gpuspec.ground.orbitals import Orbital
 from gpuspec.ground.scf import solve_scf
@@ -104,6 +105,7 @@ def tune(
     name = checks.choice("method", method, ("rsh", "lrsh", "tdrsh", "tdlrsh"))
     kind = LRSH if "lrsh" in name else RSH
     chosen = make_atom(atom)
+    require_no_relativity(chosen, "Tuning", "the range-separated functionals have none")
     index = chosen.index(shell)
     ionization = checks.positive("ionization", ionization)
     label = chosen.subshells[index].label
@@ -111,6 +113,7 @@ def tune(
 
     with get_backend(backend).active() as device, progress.timed(timings, "tuning"):
         limit, field = solve(chosen, HF(), basis, device)
+        assert isinstance(field, MeanField)
         field.space.hartree_fock = limit.orbitals
         binding = _Binding(field.space, kind, index, limit.orbitals)
         with blas_threads(1):

@@ -46,7 +46,7 @@ def _resolvent_states(
     free = splines.free(wall)
     factor = splines.overlap_factor(wall)
     shifted = (hamiltonian - gap * splines.overlap)[np.ix_(free, free)]
-    resolvent = _resolvent(shifted, factor, np.count_nonzero(free < splines.large.size))
+    resolvent = _resolvent(shifted, factor, int(np.sum(free < splines.large.size)))
     if count is None:
         values, axes = eigh(resolvent, driver="evd")
     else:

@@ -16,7 +16,7 @@ from gpuspec.angular.jj import exchange_share, multipoles
 from gpuspec.atoms.atom import Atom, Subshell
 from gpuspec.backend.arrays import Floats
 from gpuspec.backend.interface import Backend
-from gpuspec.errors import InputError
+from gpuspec.errors import ConvergenceError, InputError
 from gpuspec.ground.dirac.fock_action import SpinorFockAction
 from gpuspec.ground.exchange import exchange_fields
 from gpuspec.ground.functionals import relativistic_terms
@@ -60,7 +60,16 @@ class DiracSpace(Space[int]):
         return all_states(self.splines, fock, self.gap, wall)
 
     def lowest_states(self, fock: Floats, count: int) -> tuple[Floats, Floats]:
-        return electron_states(self.splines, fock, self.gap, count)
+        gap = self.gap
+        while gap >= -1.1 * self.atom.c**2:
+            try:
+                return electron_states(self.splines, fock, gap, count)
+            except np.linalg.LinAlgError:
+                gap *= 4  # far from self-consistency, a state can lie below it
+        raise ConvergenceError(
+            f"The field of {self.atom} closed the gap to the states of negative energy. Check the "
+            "basis, the configuration and the speed of light."
+        )
 
     def block_of(self, shell: Subshell) -> int:
         return shell.kappa
