@@ -1,5 +1,6 @@
 """What all figures share."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,8 @@ STYLE: Any = {
 MOST_POINTS = 100_000
 STRETCHES = 20_000
 FEWEST_POINTS_WITHOUT_MARKERS = 40
+LETTER_WIDTH = 0.014
+"""Of a threshold's name, as a fraction of the axis."""
 _FORM_REMARKS = {"full": "", "tda": ", Tamm-Dancoff", "bare": ", bare", "sma": ", small matrix"}
 
 
@@ -101,16 +104,31 @@ def curve(axes: Axes, x: Array, y: Array, **style: Any) -> Line2D:
     return line
 
 
+def _threshold_names(edges: dict[str, float], span: float) -> dict[float, str]:
+    """By position, for rising `edges`. Names that would touch are joined, and two j become one."""
+    names: dict[float, str] = {}
+    for label, x in edges.items():
+        name = arrowed(label)
+        while names:
+            last = max(names)
+            letters = (len(names[last]) + len(name)) / 2 + 0.5
+            if x - last >= letters * LETTER_WIDTH * span:
+                break
+            x, name = last, re.sub(r"\b(\d+[a-z])\d+/2 \1\d+/2", r"\1", f"{names.pop(last)} {name}")
+        names[x] = name
+    return names
+
+
 def mark_thresholds(axes: Axes, thresholds: dict[str, float], labelled: bool = True) -> None:
     """Dotted lines at the thresholds within an axis in eV, named above the frame."""
     low, high = axes.get_xlim()
-    ticks: dict[float, str] = {}
+    edges = {}
     for label, energy in sorted(thresholds.items(), key=lambda item: item[1]):
         if low <= (x := energy / eV) <= high:
             axes.axvline(x, color="0.55", linestyle=":", linewidth=0.8, zorder=0)
-            near = next((tick for tick in ticks if x - tick < 0.035 * (high - low)), x)
-            ticks[near] = f"{ticks.get(near, '')} {arrowed(label)}".strip()
-    if labelled and ticks:
+            edges[label] = x
+    if labelled and edges:
+        ticks = _threshold_names(edges, high - low)
         top = axes.secondary_xaxis("top")
         top.set_xticks(list(ticks), list(ticks.values()), fontsize=9, color="0.3")
         top.tick_params(which="both", length=0)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import gpuspec as gs
+from gpuspec.atoms.atom import make_atom
 from gpuspec.io.readers.measured import read_exported
 from gpuspec.io.records import record
 from gpuspec.units import eV
@@ -124,6 +125,39 @@ def test_a_store_of_version_2(folder):
     unpack("results_version2.zip")
     data = gs.load("scan.zarr").dataset()
     assert data.resonance_energy.sel(line="1s->2p").item() == pytest.approx(118.253, abs=2e-3)
+
+
+def test_relativistic_results(folder):
+    unpack("results_relativistic.zip")
+    state, r = gs.load("dirac.npz"), np.linspace(0, 18, 4000)
+    assert (state.atom.nucleus, state.atom.c) == ("finite", pytest.approx(137.036))
+    spinor = state.orbital("2p1/2")
+    density = spinor(r) ** 2 + spinor.small(r) ** 2
+    assert np.trapezoid(density, r) == pytest.approx(1, abs=1e-6)
+    boron = gs.load("dirac_open_shell.npz").atom
+    assert (boron.nucleus, boron.c, boron.subshells[-1].j) == ("point", 1000, 1.5)
+    lithium = gs.load("finite_nucleus.npz").atom
+    assert (lithium.nucleus, lithium.relativistic) == ("finite", False)
+    assert gs.load("dirac_lines.npz").term == "J=1 odd"
+
+    spectrum = gs.load("dirac_spectrum.npz")
+    assert spectrum.electron_energies / eV == pytest.approx([5, 20])
+    for name in "spectrum.csv", "spectrum.json":
+        assert read_exported(name).columns["beta_2p3/2"] == pytest.approx(spectrum.beta["2p3/2"])
+
+
+def test_a_relativistic_store(folder):
+    unpack("results_relativistic.zip")
+    job = {"atoms": ["He", "Ne"], "methods": "lda", "relativistic": True}
+    scan = gs.run_scan(job | {"energies": {"values": [30, 40]}}, "scan.zarr")
+    assert (scan.done, scan.computed_chunks, scan.repairs) == (2, 0, ())
+    assert list(scan.dataset().shell.values) == ["1s", "2s", "2p1/2", "2p3/2"]
+
+
+def test_earlier_states_have_a_point_nucleus_and_no_relativity(samples):
+    state = gs.load("GroundState.npz")
+    assert state.atom == make_atom("He")
+    assert state.orbital("1s").j is None
 
 
 @pytest.mark.filterwarnings("ignore:The knots", "ignore:The time step")

@@ -29,11 +29,13 @@ PULSE = "--photon-energy 30 --intensity 1e13 --cycles 1"
 WITH_CSV = [
     f"ground He --method rsh --mu 1 {BOX} --check",
     f"ground Li --method lda {BOX}",
+    f"ground He --relativistic --nucleus point --speed-of-light 100 {BOX}",
     "ground H2+ --distance 2",
     "ground H2+ --distance 1.5:2:2",
     f"tune He --shell 1s --ionization 24.6 {BOX}",
     f"spectrum He --energies 30,40 --angular {BOX} --check",
     f"spectrum He --energies 30 --potential oep --kernel alda {BOX}",
+    f"spectrum Ne --relativistic --energies 30 --angular {BOX}",
     f"spectrum Be --from 117 --to 119 --points 5 --adaptive --max-n 2 {BOX}",
     f"polarizability He --energies 1,30 {BOX}",
     f"polarizability He --energies 1 --imaginary {BOX}",
@@ -77,7 +79,9 @@ def _members(kind):
 
 def _returned_classes():
     """Classes without a public name, whose objects are attributes of results."""
-    wanted = "Atom Subshell Orbital Line BoxStates Resonance Series Photoelectrons Recombination"
+    wanted = (
+        "Atom Subshell Orbital Spinor Line BoxStates Resonance Series Photoelectrons Recombination"
+    )
     found = {}
     for name in gs.__all__:
         getattr(gs, name)

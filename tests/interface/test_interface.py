@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import gpuspec as gs
 from tests.interface import surface
 from tests.support.marks import slow
 
@@ -90,3 +91,13 @@ def test_json_keys_and_csv_columns(folder, line):
     now = surface.outputs(line)
     for part, names in RELEASE["outputs"][line].items():
         assert [name for name in names if name not in now[part]] == [], part
+
+
+@pytest.mark.parametrize("command", ["ground", "spectrum", "polarizability", "lines", "resonances"])
+def test_the_hamiltonian_is_chosen_alike_everywhere(command):
+    flags = {"--relativistic", "--nucleus VALUE", "--speed-of-light VALUE"}
+    assert flags <= set(surface.flags()[command])
+    function = {"ground": "ground_state", "spectrum": "photoionization"}.get(command, command)
+    defaults = {"relativistic": "False", "nucleus": "None", "speed_of_light": "None"}
+    arguments = surface.arguments(getattr(gs, function))
+    assert all([name, "KEYWORD_ONLY", value] in arguments for name, value in defaults.items())

@@ -169,7 +169,10 @@ class Lines(ResponseResult):
 
     @property
     def strength_sum(self) -> float:
-        """Over all states of the box. For the dipole's term it is the number of electrons."""
+        """Over all states of the box. For the dipole's term it is the number of electrons.
+
+        With relativity it falls short, by the share of the states of negative energy.
+        """
         return float(self.box.strengths.sum())
 
     @property
