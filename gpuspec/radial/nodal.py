@@ -86,6 +86,8 @@ class NodeGrid:
     def paired(self, terms: Iterable[Term]) -> list[Term]:
         """Terms whose factor and row are both orbitals, component by component: PP + QQ."""
         n = self.components
+        if n == 1:
+            return list(terms)
         return [Term(c, n * factor + p, n * row + p) for c, factor, row in terms for p in range(n)]
 
     def of_pairs(self, fields: Iterable[Field]) -> list[Field]:

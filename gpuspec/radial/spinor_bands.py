@@ -16,7 +16,6 @@ from gpuspec.backend.interface import Backend
 from gpuspec.radial.bands import BandSolver
 from gpuspec.radial.basis import Basis
 from gpuspec.radial.nodal import NodeGrid
-from gpuspec.radial.reuse import kept
 from gpuspec.radial.spinors import SpinorSplines, small_basis
 from gpuspec.radial.splines import local_values
 
@@ -24,23 +23,17 @@ AT_ORIGIN = 2
 """So many of the first coefficients vanish."""
 
 
-class SpinorBands:
-    """Bands are [offset, coefficient], on the host."""
+class Interleaving:
+    """Where the coefficients stand. Bands are [offset, coefficient], on the host."""
 
     def __init__(self, basis: Basis) -> None:
-        self.basis, self.splines = basis, SpinorSplines.of(basis)
         self.large, self.small = 2 * np.arange(basis.splines) + 1, 2 * np.arange(basis.splines + 1)
         """[spline] the places of P's coefficients, and of Q's."""
         self.large[-1], self.small[-1] = self.small[-1], self.large[-1]
-        self.shape = 2 * basis.order + 1, self.splines.size
+        self.shape = 2 * basis.order + 1, 2 * basis.splines + 1
         self._places = np.concatenate([self.large, self.small])
         self.order: Integers = np.argsort(self._places)
         """[place] which of a `Spinor`'s coefficients stands there."""
-
-    @staticmethod
-    @kept(2)
-    def of(basis: Basis) -> "SpinorBands":
-        return SpinorBands(basis)
 
     def interleaved(self, vectors: Floats) -> Floats:
         """[..., coefficient] from vectors that hold P and then Q."""
@@ -58,6 +51,14 @@ class SpinorBands:
                 rows, columns = places[: places.size - offset], places[offset:]
                 bands[columns - rows, rows] = band[: rows.size]
         return bands
+
+
+class SpinorBands(Interleaving):
+    """The matrices of `SpinorSplines`, with the same quadrature."""
+
+    def __init__(self, basis: Basis, splines: SpinorSplines) -> None:
+        super().__init__(basis)
+        self.basis, self.splines = basis, splines
 
     def potential(self, function: Floats | float) -> Floats:
         """That of a potential given at the nodes of `splines`."""
@@ -109,8 +110,8 @@ class SpinorGrid(NodeGrid):
 
     def __init__(self, basis: Basis, backend: Backend) -> None:
         super().__init__(basis, backend)
-        self.layout = layout = SpinorBands.of(basis)
-        self.size = layout.splines.size
+        self.layout = layout = Interleaving(basis)
+        self.size = layout.order.size
         self._small = NodeGrid(small_basis(basis), backend, self.points)
         self._of_large, self._of_small, self._order = (
             backend.xp.asarray(places) for places in (layout.large, layout.small, layout.order)

@@ -17,12 +17,12 @@ from gpuspec.atoms.atom import Atom, Subshell
 from gpuspec.backend.arrays import Floats
 from gpuspec.backend.interface import Backend
 from gpuspec.errors import ConvergenceError, InputError
-from gpuspec.ground.dirac.fock_action import SpinorFockAction
+from gpuspec.ground.dirac.fock_action import BandedSpace, SpinorFockAction
 from gpuspec.ground.exchange import exchange_fields
 from gpuspec.ground.functionals import relativistic_terms
 from gpuspec.ground.methods import HF, LDA, Method
 from gpuspec.ground.orbitals import Orbital, Spinor
-from gpuspec.ground.space import TOLERANCE, Space, padded_factors
+from gpuspec.ground.space import TOLERANCE, padded_factors
 from gpuspec.radial.bands import times
 from gpuspec.radial.basis import Basis
 from gpuspec.radial.dirac_states import all_states, electron_states
@@ -30,7 +30,7 @@ from gpuspec.radial.spinor_interaction import SpinorInteraction
 from gpuspec.radial.spinors import SpinorSplines
 
 
-class DiracSpace(Space[int]):
+class DiracSpace(BandedSpace):
     """A relativistic atom in a basis. Tables and matrices are built when first asked for."""
 
     orbital_kind = Spinor

@@ -4,6 +4,7 @@ Vectors are interleaved, as in `spinor_bands`.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import combinations_with_replacement, product
 
 import numpy as np
@@ -16,12 +17,25 @@ from gpuspec.ground.weights import self_excess
 from gpuspec.radial.bands import times
 from gpuspec.radial.nodal import Field, NodalInteraction, Term
 from gpuspec.radial.spinor_bands import SpinorBands, SpinorGrid
+from gpuspec.radial.spinors import SpinorSplines
 
 
-def core_bands(space: Space[int], kappa: int) -> Floats:
-    """[offset, coefficient] the Dirac Hamiltonian of the bare nucleus, in Ha."""
-    layout = SpinorBands.of(space.basis)
-    return layout.kinetic(kappa, space.atom.c) + layout.potential(space.nuclear)
+class BandedSpace(Space[int]):
+    """What a relativistic atom in a basis has as bands."""
+
+    splines: SpinorSplines
+
+    @cached_property
+    def bands(self) -> SpinorBands:
+        return SpinorBands(self.basis, self.splines)
+
+    @cached_property
+    def _nuclear_bands(self) -> Floats:
+        return self.bands.potential(self.nuclear)
+
+    def core_bands(self, kappa: int) -> Floats:
+        """[offset, coefficient] the Dirac Hamiltonian of the bare nucleus, in Ha."""
+        return self.bands.kinetic(kappa, self.atom.c) + self._nuclear_bands
 
 
 def _excess(one: Orbital, two: Orbital) -> float:
@@ -53,10 +67,10 @@ def _own_charge_fields(orbitals: Sequence[Orbital]) -> Iterator[Field]:
 class SpinorFockAction:
     """For spinors with the quantum numbers of `orbitals`, in the same order."""
 
-    def __init__(self, space: Space[int], orbitals: Sequence[Orbital], exchange: bool) -> None:
-        self.layout = SpinorBands.of(space.basis)
+    def __init__(self, space: BandedSpace, orbitals: Sequence[Orbital], exchange: bool) -> None:
+        self.layout = space.bands
         self._members = space.members(orbitals)
-        self.cores = {kappa: core_bands(space, kappa) for kappa in self._members}
+        self.cores = {kappa: space.core_bands(kappa) for kappa in self._members}
         self._occupations = np.array([o.occupation for o in orbitals])
         self._interaction: NodalInteraction | None = None
         if exchange:

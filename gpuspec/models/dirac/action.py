@@ -18,7 +18,6 @@ from gpuspec.atoms.atom import Symmetry
 from gpuspec.backend.arrays import Array, Floats
 from gpuspec.backend.namespace import HOST
 from gpuspec.ground.dirac.field import DiracField
-from gpuspec.ground.dirac.fock_action import core_bands
 from gpuspec.models.particle_hole.action import CLEARANCE, ParticleHoleAction
 from gpuspec.models.particle_hole.nodal_orbitals import NodalOrbitals
 from gpuspec.radial.spinor_bands import SpinorBands, SpinorGrid
@@ -39,9 +38,9 @@ class NodalSpinors(NodalOrbitals):
         assert isinstance(field, DiracField)
         return field
 
-    @cached_property
+    @property
     def layout(self) -> SpinorBands:
-        return SpinorBands.of(self.grid.basis)
+        return self.dirac_field.space.bands
 
     @property
     def overlap_bands(self) -> Floats:
@@ -50,7 +49,7 @@ class NodalSpinors(NodalOrbitals):
     def core_bands(self, symmetry: Symmetry) -> Floats:
         _, l, j = symmetry
         assert j is not None
-        return core_bands(self.dirac_field.space, kappa_of(l, j))
+        return self.dirac_field.space.core_bands(kappa_of(l, j))
 
     def local_bands(self) -> dict[str | None, Floats]:
         return {None: self.layout.potential(self.dirac_field.screening_of(self.orbitals)[0])}

@@ -5,13 +5,14 @@ Its rows are all the splines of each channel, and then the rotations between she
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Self, TypeAlias, cast
 
 import numpy as np
 
 from gpuspec.backend.arrays import Floats
 from gpuspec.continuum.channels import ChannelTable
 from gpuspec.ground.default_basis import usual_basis
+from gpuspec.ground.dirac.field import DiracField
 from gpuspec.ground.mean_field import MeanField
 from gpuspec.ground.refine import refined
 from gpuspec.ground.solve import field_of
@@ -39,14 +40,14 @@ WholeAction: TypeAlias = ParticleHoleAction | RotatingAction
 
 
 class MatrixFree:
-    """Builds the problem of a state in its field. All that depends on their kind comes first."""
+    """Builds the problem of a state in its field. Spinors have other types and sources."""
 
     nodal_type = NodalOrbitals
     action_type = ParticleHoleAction
 
-    def __init__(self, state: GroundState, field: MeanField, request: Request) -> None:
+    def __init__(self, state: GroundState, field: MeanField | DiracField, request: Request) -> None:
         self.state, self.request, self.backend = state, request, field.space.backend
-        self.shells = Shells(field, state.orbitals)
+        self.shells = Shells(cast(MeanField, field), state.orbitals)
         self.transitions = transitions_of(state, request.rank)
 
     def _lengths(self) -> Floats:
@@ -57,11 +58,11 @@ class MatrixFree:
         """The same for (A - B) d."""
         return gradients_over_splines(self.transitions, self.shells.field.space.splines)
 
-    def _of(self, state: GroundState, basis: Basis) -> "MatrixFree":
+    def _of(self, state: GroundState, basis: Basis) -> Self:
         """The like for another state, in `basis`."""
         if basis == state.basis:
-            return MatrixFree(state, field_of(state, self.backend), self.request)
-        return MatrixFree(*refined(state, basis, self.backend), self.request)
+            return type(self)(state, field_of(state, self.backend), self.request)
+        return type(self)(*refined(state, basis, self.backend), self.request)
 
     def _action(self, thresholds: Mapping[str, float]) -> WholeAction:
         shells, transitions, request = self.shells, self.transitions, self.request

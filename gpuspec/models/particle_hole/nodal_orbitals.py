@@ -28,7 +28,7 @@ def _shares(orbital: Orbital, shell: Orbital) -> dict[int, float]:
 class NodalOrbitals:
     """A mean field's orbitals and interactions on a grid. Orbitals are known by their index."""
 
-    grid_type = NodeGrid
+    grid_type: type[NodeGrid] = NodeGrid
 
     def __init__(self, shells: Shells, request: Request) -> None:
         """The interactions get the multipoles that the request needs."""
