@@ -17,7 +17,7 @@ INLINE Complex decay_constant(Complex energy, double relativity) {
     return relativity == 0.0 ? kappa : kappa * decay_constant(-0.5 - 0.25 * relativity * energy);
 }
 
-// Steed's second continued fraction, by Wallis's recurrence. Points with |kappa| < near get NaN.
+// Steed's second continued fraction, by Wallis's recurrence. Points near a threshold get NaN.
 extern "C" __global__ void continued_fraction(
     const Complex* __restrict__ omegas, Index count, const double* __restrict__ thresholds,
     const double* __restrict__ centrifugals, int channels, double charge, double radius,
@@ -26,11 +26,13 @@ extern "C" __global__ void continued_fraction(
     if (at >= count * channels) return;
     const Complex energy = omegas[at % count] - thresholds[at / count];
     const Complex kappa = decay_constant(energy, relativity);
-    if (size(kappa) < near) {
+    const double centrifugal = centrifugals[at / count];
+    const double least_decay = 0.4 * sqrt(fmax(centrifugal, 0.0)) - 0.5;
+    const bool may_be_bound = charge > 0.0 && energy.re < 0.0;
+    if (size(kappa) < near || (may_be_bound && size(kappa) < least_decay / radius)) {
         out[at] = not_a_number();
         return;
     }
-    const double centrifugal = centrifugals[at / count];
     const Complex star = charge * (1.0 + relativity * energy) / kappa, x = kappa * radius;
     Complex top = 0.0, top_before = -1.0, bottom = 1.0, bottom_before = 0.0;
     double change = 1.0;
@@ -88,6 +90,7 @@ INLINE Complex tricomi_series(double centrifugal, Complex charge, Complex kappa,
     for (double j = 1.0; j < 39 + 2 * n; ++j) {
         value = value + paired;
         slope = slope + (n + j - 1.0 + delta) * paired + term;
+        if (squared(paired) + squared(term) < 1e-40 * squared(value)) break;
         const Complex scale = inverse(j * (n + j + delta));
         const Complex first = 2.0 * r * a_kappa / ((j - delta) * (n + j));
         const Complex second = 2.0 * r * (a_kappa + delta * kappa) * scale;
@@ -104,7 +107,7 @@ INLINE Complex carry(
     while (r != stop) {
         const Complex attraction = 2.0 * r * charge, kinetic = 2.0 * r * r * energy;
         const Complex local = centrifugal - attraction - kinetic;
-        const double potentials = fabs(centrifugal) + sqrt(squared(attraction));
+        const double potentials = fabs(centrifugal) + fabs(attraction.re);
         const double rate = sqrt(potentials + sqrt(squared(kinetic)) + 1.0);
         const double limit = fmin(0.3, 2.0 / rate) * r;
         const double end = fabs(stop - r) <= limit ? stop : r + copysign(limit, stop - r);

@@ -68,6 +68,16 @@ def test_the_ground_state_of_dirac_hydrogen(cpu, charge, radius):
     assert result[0] == pytest.approx(s / radius - charge, rel=1e-11)
 
 
+@pytest.mark.parametrize("l", [6, *slow(3, 4, 10)])
+@pytest.mark.parametrize("charge, radius", [(1, 20), (3, 10)])
+def test_high_l_below_a_threshold(cpu, l, charge, radius):
+    """The continued fraction alone is wrong in the third digit at l = 6."""
+    energies = -0.5 * (np.geomspace(0.51, l, 8) / radius) ** 2
+    expected = [exact(l * (l + 1), charge, radius, energy) for energy in energies]
+    result = computed(cpu, l * (l + 1), charge, radius, energies)
+    np.testing.assert_allclose(result, expected, rtol=1e-9)
+
+
 def test_threshold_is_the_limit_from_above(cpu):
     at, above = computed(cpu, 6, 60, 3, [0.0, 1e-13])
     assert at == pytest.approx(exact(6, 60, 3, 0.0), rel=1e-11)

@@ -20,14 +20,15 @@ _OFF_THE_POLE = 1e-30
 
 
 @inlined
-def _square(z: complex) -> float:
+def square(z: complex) -> float:
+    """|z|²."""
     return z.real * z.real + z.imag * z.imag
 
 
 @inlined
 def exp_slope(z: complex) -> complex:
     """(exp(z) - 1)/z."""
-    if _square(z) > _SMALL**2:
+    if square(z) > _SMALL**2:
         return (cmath.exp(z) - 1) / z
     value = 1 + 0j
     for n in range(10, 1, -1):
@@ -38,7 +39,7 @@ def exp_slope(z: complex) -> complex:
 @inlined
 def _log_slope(ratio: complex, slope: complex, delta: complex) -> complex:
     """ln(ratio)/δ, where ratio = 1 + δ × slope. Near 1, ln(ratio) = 2 artanh(t)."""
-    if _square(delta * slope) > _SMALL**2:
+    if square(delta * slope) > _SMALL**2:
         return cmath.log(ratio) / delta
     half = slope / (2 + delta * slope)
     t, series = delta * half, 0j
@@ -52,8 +53,8 @@ def right_gamma_slope(x: complex, delta: complex) -> complex:
     """For x and x + δ in the right half-plane: Γ(x + 1) = x Γ(x), then Stirling's series."""
     ratio, slope = 1 + 0j, 0j
     far = (_ASYMPTOTIC + abs(delta)) ** 2
-    while _square(x) < far:
-        step = ratio * x.conjugate() * (1 / _square(x))
+    while square(x) < far:
+        step = ratio * x.conjugate() * (1 / square(x))
         ratio, slope, x = ratio + delta * step, slope + step, x + 1
     u, v = 1 / x, 1 / (x + delta)
     series, difference = 0j, 0j  # Horner's rule at u, and for the divided difference from u to v

@@ -10,10 +10,12 @@ import cmath
 import math
 
 from gpuspec.backend.arrays import Complexes, Floats
-from gpuspec.backend.cpu.gamma_ratios import exp_slope, gamma_slope, right_gamma_slope
+from gpuspec.backend.cpu.gamma_ratios import exp_slope, gamma_slope, right_gamma_slope, square
 from gpuspec.backend.cpu.jit import inlined, kernel
 from gpuspec.backend.problems import ON_THRESHOLD
 
+_NEGLIGIBLE = 1e-40
+"""The squared size of a term, beside the sum, at which the series ends."""
 _TAYLOR_TERMS = 34
 """For a step of at most 0.3 r, with the singular point at r = 0: 0.3³⁴ is below rounding."""
 
@@ -21,7 +23,7 @@ _TAYLOR_TERMS = 34
 @inlined
 def _inverse(z: complex) -> complex:
     """With one division, where 1/z takes three."""
-    return z.conjugate() * (1 / (z.real * z.real + z.imag * z.imag))
+    return z.conjugate() * (1 / square(z))
 
 
 @inlined
@@ -66,6 +68,8 @@ def _series(centrifugal: float, charge: complex, kappa: complex, r: float) -> co
     for j in range(1, 39 + 2 * n):
         value += paired
         slope += (n + j - 1 + delta) * paired + term
+        if square(paired) + square(term) < _NEGLIGIBLE * square(value):
+            break
         scale = _inverse(j * (n + j + delta))
         first = 2 * r * a_kappa * _inverse((j - delta) * (n + j))  # ratios of successive terms
         second = 2 * r * (a_kappa + delta * kappa) * scale
@@ -83,7 +87,7 @@ def _carry(
     while r != stop:
         attraction, kinetic = 2 * charge * r, 2 * energy * r * r
         local = centrifugal - attraction - kinetic
-        rate = math.sqrt(abs(centrifugal) + abs(attraction) + abs(kinetic) + 1)
+        rate = math.sqrt(abs(centrifugal) + abs(attraction.real) + math.sqrt(square(kinetic)) + 1)
         limit = min(0.3, 2 / rate) * r
         end = stop if abs(stop - r) <= limit else r + math.copysign(limit, stop - r)
         t = (end - r) / r

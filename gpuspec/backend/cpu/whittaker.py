@@ -5,9 +5,14 @@ For u'' = [l(l+1)/r² - 2Z/r + κ²] u with u ~ exp(-κr), and with n* = Z/κ,
     r u'/u = n* - κr + a_1/(b_1 - a_2/(b_2 - ...)),
     a_n = (n - n*)(n - 1 - n*) - l(l+1),   b_n = 2(κr - n* + n).
 
-It needs about 80/|κr| terms, so points close to κ = 0 go to `threshold.py`. Relativity
-enters through Z = charge (1 + ε/c²) and κ² = -ε (2 + ε/c²) alone.
+It needs about 80/|κr| terms, so points close to κ = 0 go to `threshold.py`. So do those
+below an attractive threshold with κr small beside l: there the fraction first settles on the
+regular solution, and loses about (2l + 1)!/(2κr)^(2l+1) roundings on leaving it.
+
+Relativity enters through Z = charge (1 + ε/c²) and κ² = -ε (2 + ε/c²) alone.
 """
+
+import math
 
 import numpy as np
 
@@ -54,6 +59,12 @@ def _square(a: Lanes) -> Lanes:
 
 
 @inlined
+def _least_decay(centrifugal: float) -> float:
+    """The κr from which the fraction keeps ten digits in a closed, attractive channel."""
+    return 0.4 * math.sqrt(max(centrifugal, 0.0)) - 0.5
+
+
+@inlined
 def _fraction(centrifugal: float, star: Lanes, x: Lanes) -> Lanes:
     """Wallis's recurrence, which passes through the fraction's poles unharmed.
 
@@ -90,16 +101,17 @@ def _log_derivatives(
     near: float,
     out: Complexes,
 ) -> int:
-    """Points with |κ| < near get NaN. Returns whether there may be any."""
+    """Points near a threshold get NaN. Returns whether there may be any."""
     skipped = False
     for channel in range(thresholds.size):
+        near_below = max(near, _least_decay(centrifugals[channel]) / radius) if charge > 0 else near
         for start in range(0, omegas.size, WIDTH):
             energy = read(omegas, start) - thresholds[channel]
             kappa, z = _decay_constant(energy), splat(charge + 0j)
             if relativity:
                 kappa *= _decay_constant(-0.5 - 0.25 * relativity * energy)  # sqrt(1 + ε/2c²)
                 z *= 1.0 + relativity * energy
-            skip = size(kappa) < near
+            skip = size(kappa) < where(real(energy) < 0.0, near_below, near)
             skipped |= any_of(skip)
             # A skipped lane gets a κ that converges at once, so that it holds up no other.
             kappa = where(skip, 100.0 / radius + abs(charge), kappa)

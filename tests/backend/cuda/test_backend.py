@@ -109,7 +109,7 @@ def test_cuda_never_falls_back(monkeypatch, machine, words):
 def test_doctor_passes_every_kernel(cuda, monkeypatch):
     monkeypatch.setattr(cuda.xp.cuda.runtime, "getDeviceCount", lambda: 1)
     checks = answer("doctor --frequencies 3")["devices"][0]["checks"]
-    assert len(checks) == 21 and all(row["passed"] for row in checks)
+    assert len(checks) == 24 and all(row["passed"] for row in checks)
 
 
 def test_doctor_names_the_kernel_that_fails(cuda, monkeypatch):

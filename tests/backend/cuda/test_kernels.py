@@ -77,7 +77,7 @@ def test_pair_matrices(cuda, cpu, order, n):
 @pytest.mark.parametrize("charge, radius", [(1, 25), (0, 20), (-0.01, 30), (-1, 40), (3, 10)])
 @pytest.mark.parametrize("count", [0, 1, 131])
 @pytest.mark.parametrize(
-    "centrifugal, relativity", [([0.0, 12.0, 2.0], 0.0), ([-3e-5, -20.0, 1.3], 1e-3)]
+    "centrifugal, relativity", [([0.0, 56.0, 2.0], 0.0), ([-3e-5, -20.0, 1.3], 1e-3)]
 )
 def test_boundary_values(cuda, cpu, charge, radius, count, centrifugal, relativity):
     rng = np.random.default_rng(count)
