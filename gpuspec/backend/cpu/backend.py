@@ -15,6 +15,7 @@ from gpuspec.backend.arrays import Array, Floats
 from gpuspec.backend.couplings import Couplings
 from gpuspec.backend.cpu import banded_lu, elimination, integrals, whittaker
 from gpuspec.backend.cpu.couplings import add_couplings
+from gpuspec.backend.cpu.exchange import exchange
 from gpuspec.backend.cpu.lanes import WIDTH
 from gpuspec.backend.cpu.pair_matrices import pair_matrices
 from gpuspec.backend.eigenbasis import Eigenbasis, FactoredEigenbasis
@@ -136,7 +137,7 @@ class CpuBackend(Backend):
         return (pairs.reshape(len(pairs), size) @ packed.reshape(size, size)).reshape(pairs.shape)
 
     def exchange(self, packed: Array, densities: Array) -> Array:
-        return integrals.exchange(packed, densities)
+        return exchange(packed, densities)
 
     def pair_matrices(
         self,

@@ -1,10 +1,10 @@
-"""Four-index radial integrals by the integration-cell algorithm, and their contractions."""
+"""Four-index radial integrals by the integration-cell algorithm."""
 
 from itertools import product
 
 import numpy as np
 
-from gpuspec.backend.arrays import Array, Floats, Integers
+from gpuspec.backend.arrays import Floats, Integers
 from gpuspec.backend.cpu.jit import inlined, kernel, scratch
 from gpuspec.backend.cpu.lanes import (
     WIDTH,
@@ -281,50 +281,3 @@ def radial_integrals(plan: CellPlan, sets: tuple[Multipole, ...]) -> Floats:
             out[rows.start * order * size + columns.start :],
         )
     return out[:-WIDTH].reshape(order, size, order, size)
-
-
-@kernel
-def _exchange(integrals: Floats, density: Floats, margin: int, lower: bool, out: Floats) -> None:
-    """Each stored pair (a, c) gives to row a from the density's row c, and to c from a.
-
-    `density` has `margin` zero columns on either side, which switch off stray lanes. Those stay
-    inside `integrals`, whose last row belongs to no pair. With `lower`, only the lower triangle is
-    complete.
-    """
-    order, n = integrals.shape[0], integrals.shape[1]
-    stride, width = density.shape[2], out.shape[2]
-    for a in range(n):
-        for c in range(a, min(n, a + order)):
-            row = ((c - a) * n + a) * order * n
-            for batch in range(density.shape[0]):
-                for b in range(0, c + 1 if lower else n, WIDTH):
-                    from_a = (batch * n + a) * stride + margin + b
-                    from_c = (batch * n + c) * stride + margin + b
-                    diagonal = load(integrals, row + b)
-                    to_a = diagonal * load(density, from_c)
-                    to_c = diagonal * load(density, from_a)
-                    for offset in range(1, order):
-                        above = load(integrals, row + offset * n + b)
-                        below = load(integrals, row + offset * n + b - offset)
-                        ahead_a = load(density, from_a + offset)
-                        ahead_c = load(density, from_c + offset)
-                        to_a += above * ahead_c + below * load(density, from_c - offset)
-                        to_c += above * ahead_a + below * load(density, from_a - offset)
-                    slot = (batch * n + a) * width + b
-                    store(out, slot, load(out, slot) + to_a)
-                    if c > a:
-                        slot = (batch * n + c) * width + b
-                        store(out, slot, load(out, slot) + to_c)
-
-
-def exchange(integrals: Floats, densities: Array) -> Floats:
-    """See `Backend.exchange`."""
-    order, n = integrals.shape[:2]
-    groups, margin = -(-n // WIDTH), order + WIDTH
-    with_margins = np.zeros((len(densities), n, n + 2 * margin))
-    with_margins[:, :, margin:-margin] = densities
-    out = np.zeros((len(densities), n, groups * WIDTH))
-    symmetric = np.array_equal(densities, densities.transpose(0, 2, 1))  # then so is the result
-    _exchange(np.ascontiguousarray(integrals), with_margins, margin, symmetric, out)
-    out = out[:, :, :n]
-    return np.where(np.tri(n, dtype=bool), out, out.transpose(0, 2, 1)) if symmetric else out
