@@ -1,31 +1,26 @@
 """From a relativistic atom, a method and a basis to the ground state."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from gpuspec import progress
 from gpuspec.atoms.atom import Atom
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.threads import blas_threads
 from gpuspec.errors import InputError
-from gpuspec.ground.adequacy import may_be_coarse
 from gpuspec.ground.assembly import as_state
 from gpuspec.ground.boxes import box_for, in_fitting_box, require_room_to_refine, require_splines
 from gpuspec.ground.default_basis import AutoBasis, as_request
 from gpuspec.ground.dirac.field import DiracField, DiracSpace, require_relativistic_form
 from gpuspec.ground.dirac.polish import polish_spinors
 from gpuspec.ground.dirac.projection import projected_spinors
-from gpuspec.ground.methods import HF, Method
+from gpuspec.ground.methods import Method
 from gpuspec.ground.orbitals import Orbital
-from gpuspec.ground.scf import MAX_ITERATIONS, ROUGH, solve_scf
+from gpuspec.ground.scf import MAX_ITERATIONS, solve_scf
 from gpuspec.ground.space import TOLERANCE
 from gpuspec.ground.state import GroundState
-from gpuspec.ground.weights import filling, outermost_excited, places
+from gpuspec.ground.weights import filling, places
 from gpuspec.radial.basis import Basis
 from gpuspec.radial.interaction import require_table_room
-
-SKETCH_ORDER = 6
-"""Of the splines in which Dirac-Fock is first solved roughly, on every other breakpoint."""
 
 
 def _require_shared_fillings(atom: Atom) -> None:
@@ -62,13 +57,6 @@ def _solved(
         return as_state(field, solution, request, None, timings), field
 
 
-def _gains_from_a_sketch(atom: Atom, method: Method, request: AutoBasis | None) -> bool:
-    """Whether exchange makes the tables costly, and a basis half as fine still holds the atom."""
-    is_usual = not may_be_coarse(request) and request is not None and request.knots == "graded"
-    is_robust = atom.charge >= 0 and outermost_excited(atom) is None
-    return isinstance(method, HF) and is_usual and is_robust
-
-
 def solve_dirac(
     atom: Atom,
     method: Method,
@@ -84,18 +72,8 @@ def solve_dirac(
     automatic = request if isinstance(request, AutoBasis) else None
 
     def in_basis(basis: Basis, start: Sequence[Orbital] | None) -> tuple[GroundState, DiracField]:
-        may_grow = request.rmax is None
-        if not _gains_from_a_sketch(atom, method, automatic):
-            field = DiracField(DiracSpace(atom, basis, backend, tolerance), method)
-            return _solved(field, automatic, max_iterations, start, may_grow)
-        sparse = Basis((0.0, *reversed(basis.breakpoints[:0:-2])), SKETCH_ORDER)
-        field = DiracField(DiracSpace(atom, sparse, backend, ROUGH), method)
-        sketch, _ = _solved(field, automatic, max_iterations, start)
-        if may_grow and box_for(field, sketch.orbitals) > basis.rmax:
-            return sketch, field
-        state, field = refine(replace(sketch, _tolerance=tolerance), basis)
-        state.timings["ground state"] += sketch.timings["ground state"]
-        return state, field
+        field = DiracField(DiracSpace(atom, basis, backend, tolerance), method)
+        return _solved(field, automatic, max_iterations, start, request.rmax is None)
 
     def refine(state: GroundState, basis: Basis) -> tuple[GroundState, DiracField]:
         return refined_dirac(state, basis, backend, max_iterations)
