@@ -64,3 +64,14 @@ def excited_term(atom: Atom, text: str | None) -> tuple[Term, bool, list[str]]:
         return kept, False, [f"{atom} has no singlets. These are its {kept} states."]
     others = f" or {Term(3, term.rank)}" if own == 1 else ""
     raise InputError(f"Linear response does not reach {term} from {atom}. Use {kept}{others}.")
+
+
+def fine_structure_doubts(atom: Atom) -> list[str]:
+    """For the lines and resonances of a relativistic open shell, whose own J is averaged over."""
+    if not atom.relativistic or atom.spherical or atom.electrons == 1:
+        return []
+    return [
+        f"{atom} is the average of its configuration, so the lines that differ only in j are not "
+        "its fine structure. Do not trust their splitting or the ratio of their strengths: add up "
+        "the strengths of each such group."
+    ]

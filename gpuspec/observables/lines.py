@@ -10,7 +10,7 @@ from gpuspec import checks, progress
 from gpuspec.angular.coefficients import coupled
 from gpuspec.angular.jj import dipole_partners
 from gpuspec.angular.terms import Term
-from gpuspec.atoms.terms import excited_term
+from gpuspec.atoms.terms import excited_term, fine_structure_doubts
 from gpuspec.errors import InputError, warn
 from gpuspec.ground.adequacy import continuum_warnings, slow_wave_warnings
 from gpuspec.ground.default_basis import AutoBasis, extended_basis, rounded_box, rydberg_box
@@ -131,6 +131,8 @@ def lines(
         fitted = lines_in_fitting_box(model, chosen, request, count, continuum)
     settings: Settings = {"form": form, "gauge": gauge, "continuum_Ha": continuum}
     notes += adjustments.doubts(fitted.model)
+    if form != "bare":
+        notes += fine_structure_doubts(model.state.atom)
     settings |= adjustments.settings()
     result = Lines(
         term=str(chosen),

@@ -6,6 +6,7 @@ from functools import partial
 from numpy.typing import ArrayLike
 
 from gpuspec import checks
+from gpuspec.atoms.terms import fine_structure_doubts
 from gpuspec.backend.arrays import Floats
 from gpuspec.errors import InputError, warn
 from gpuspec.ground.default_basis import AutoBasis
@@ -73,7 +74,7 @@ def _spectrum(start: Model, job: _Job, options: Options) -> Spectrum:
                 problem, energies.min(), highest, job.max_n, model.timings
             )
             energies = with_resonances(energies, found)
-            warnings += doubts
+            warnings += doubts + fine_structure_doubts(model.state.atom)
     equations = Sternheimer(
         problem, options.solver, options.boundary, highest, job.broadening, model.timings
     )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpuspec import checks, progress, units
+from gpuspec.atoms.terms import fine_structure_doubts
 from gpuspec.backend.arrays import Complexes, Floats
 from gpuspec.backend.threads import blas_threads
 from gpuspec.errors import InputError, warn
@@ -176,7 +177,7 @@ def resonances(
         found, warnings = _search(problem, equations, low, high, max_n)
     warnings += instability_warnings(model.state, equations.is_indefinite)
     warnings += model.doubts(form, np.array([line.energy for line in found]))
-    warnings += adjustments.doubts(model)
+    warnings += adjustments.doubts(model) + fine_structure_doubts(model.state.atom)
     window = [round(end / units.eV, 10) for end in (low, high)]
     settings: Settings = {"form": form, "window_eV": window, "max_n": max_n}
     settings |= adjustments.settings()

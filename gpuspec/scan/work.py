@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from gpuspec.atoms.terms import fine_structure_doubts
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.select import get_backend
 from gpuspec.errors import GpuspecError
@@ -60,7 +61,7 @@ def _prepare(job: Job, case: Case, device: Backend) -> Prepared:
         low, high = job.window
         found, doubts = find_resonances(problem, low, high, job.max_n, model.timings)
         values |= stored_resonances(found, job.lines)
-        warnings += doubts
+        warnings += doubts + fine_structure_doubts(case.atom)
     if job.points:
         equations = Sternheimer(problem, highest=job.highest).moved_to(get_backend("cpu", 1))
         warnings += instability_warnings(model.state, equations.is_indefinite)

@@ -152,3 +152,11 @@ def test_a_narrow_doublet_has_one_name_on_the_axis(spectrum):
     mark_thresholds(axes, {"5p3/2": 12 * eV, "5p1/2": 13 * eV, "4d5/2": 60 * eV, "4d3/2": 70 * eV})
     names = [label.get_text() for label in axes.child_axes[-1].get_xticklabels()]
     assert names == ["5p", "4d5/2", "4d3/2"]
+
+
+@pytest.mark.slow
+def test_the_doublet_of_an_open_shell_holds_for_one_electron_only():
+    weaker, stronger = gs.lines("H", count=2, relativistic=True).lines
+    assert stronger.oscillator_strength == pytest.approx(2 * weaker.oscillator_strength, rel=1e-3)
+    with pytest.warns(gs.GpuspecWarning, match="not its fine structure"):
+        gs.lines("Li", count=2, relativistic=True)
