@@ -9,7 +9,7 @@ JOB = """
 import json, re, time, warnings, numpy as np, gpuspec as gs
 from gpuspec.atoms.atom import make_atom
 warnings.simplefilter("ignore")
-options = dict(backend={backend!r}, threads=1)
+options = dict(backend={backend!r}, threads=1, **{options!r})
 for solver in "banded", "iterative":  # loads the kernels
     gs.photoionization("He", [2.0], solver=solver, **options)
 energies, start = np.linspace({low}, {high}, {count}) * gs.units.eV, time.perf_counter()
@@ -31,10 +31,22 @@ SINGLE = [
 
 
 def measure(
-    backend: str, atom: str, low: float, high: float, count: int, polarised: bool = True
+    backend: str,
+    atom: str,
+    low: float,
+    high: float,
+    count: int,
+    polarised: bool = True,
+    **options: object,
 ) -> tuple[float, int, str]:
     code = JOB.format(
-        backend=backend, atom=atom, low=low, high=high, count=count, polarised=polarised
+        backend=backend,
+        atom=atom,
+        low=low,
+        high=high,
+        count=count,
+        polarised=polarised,
+        options=options,
     )
     seconds, peak, solver = json.loads(python("-c", code))
     return seconds, peak, solver

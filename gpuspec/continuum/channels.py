@@ -72,7 +72,7 @@ class ChannelTable:
     charge: float
     radius: float
     lag: Floats | None = None
-    """[channel, channel]: the free waves at the radius are x - lag (βx). Only delays notice."""
+    """[channel, channel]: the free waves at the radius are x - lag (βx)."""
     speed_of_light: float = math.inf
 
     def __len__(self) -> int:

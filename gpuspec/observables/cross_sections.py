@@ -9,7 +9,8 @@ from typing import TypedDict
 import numpy as np
 
 from gpuspec import units
-from gpuspec.backend.arrays import Complexes, Floats
+from gpuspec.backend.arrays import Array, Complexes, Floats
+from gpuspec.backend.namespace import Namespace
 from gpuspec.observables.emission import Emission
 from gpuspec.solvers.sternheimer import Solution, Sternheimer
 
@@ -25,6 +26,18 @@ class SpectrumArrays(TypedDict):
     delay: dict[str, Floats]
 
 
+def _flux(xp: Namespace, solution: Solution, lag: Array | None) -> Array:
+    """[channel, frequency]. Outside the box, open channels still trade a little of it."""
+    x, speeds = solution.amplitudes, xp.maximum(solution.beta.imag, 0.0)
+    at_edge = (x.real**2 + x.imag**2) * speeds
+    if lag is None:
+        return at_edge
+    real, imaginary = x.real + lag @ (speeds * x.imag), x.imag - lag @ (speeds * x.real)
+    far = (real**2 + imaginary**2) * speeds
+    total = far.sum(axis=0)
+    return far * (at_edge.sum(axis=0) / xp.where(total > 0, total, 1.0))
+
+
 def cross_sections(
     equations: Sternheimer, energies: Floats, broadening: float = 0.0, angular: bool = False
 ) -> SpectrumArrays:
@@ -35,6 +48,7 @@ def cross_sections(
     grouping = xp.asarray(np.array(in_shell, float))
     total, alpha = np.empty(energies.size), np.empty(energies.size, complex)
     partial = np.empty((len(shells), energies.size))
+    lag = None if equations.table.lag is None else xp.asarray(equations.table.lag)
     emission = Emission(equations, energies) if angular else None
 
     def keep(chunk: slice, solution: Solution) -> None:
@@ -43,8 +57,7 @@ def cross_sections(
         if broadening:
             total[chunk] = factor * alpha[chunk].imag
             return
-        x = solution.amplitudes
-        flux = (x.real**2 + x.imag**2) * xp.maximum(solution.beta.imag, 0.0)
+        flux = _flux(xp, solution, lag)
         partial[:, chunk] = factor * to_host(grouping @ flux)
         total[chunk] = partial[:, chunk].sum(axis=0)
         if emission is not None:

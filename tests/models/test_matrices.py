@@ -95,3 +95,11 @@ def test_little_memory_is_needed_beside_the_matrices(cpu, monkeypatch):
     finally:
         tracemalloc.stop()
     assert peak < 3 * size
+
+
+def test_a_weak_shell_does_not_depend_on_where_the_box_ends():
+    """Channels trade flux beyond it. Left out, that is 0.8% of Ar 3s at 36 eV."""
+    spectra = [
+        gs.photoionization("Ar", [36 * gs.units.eV], basis=gs.AutoBasis(rmax=r)) for r in (20, 23)
+    ]
+    assert spectra[0].partial["3s"] == pytest.approx(spectra[1].partial["3s"], rel=4e-3)
