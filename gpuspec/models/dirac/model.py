@@ -16,16 +16,10 @@ from gpuspec.solvers.problem import Problem
 
 
 class DiracResponse(ParticleHole):
-    @property
-    def _dirac_field(self) -> DiracField:
-        field: object = self.field
-        assert isinstance(field, DiracField)
-        return field
-
     def _with_matrices(self, request: Request, table: ChannelTable) -> Problem:
-        field = self._dirac_field
-        expansion = expansion_of(field, self.state, request.wall)
-        transitions, splines = expansion.transitions, field.space.splines
+        assert isinstance(self.field, DiracField)
+        expansion = expansion_of(self.field, self.state, request.wall)
+        transitions, splines = expansion.transitions, self.field.space.splines
         if request.gauge == "length":
             dipoles = lengths_over_splines(transitions, splines)
         else:
@@ -35,5 +29,6 @@ class DiracResponse(ParticleHole):
         return self._in_virtuals(request, replace(table, channels=channels), expansion, dipoles)
 
     def _matrix_free(self, request: Request, table: ChannelTable) -> Problem:
+        assert isinstance(self.field, DiracField)
         origin = self.origin or self.state
-        return matrix_free_problem(self.state, self._dirac_field, origin, request, table)
+        return matrix_free_problem(self.state, self.field, origin, request, table)

@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from gpuspec.continuum.channels import ChannelTable
 from gpuspec.errors import InputError
 from gpuspec.ground.adequacy import continuum_warnings, resolves, slow_wave_warnings
 from gpuspec.ground.default_basis import AutoBasis, build_basis
+from gpuspec.ground.dirac.field import DiracField
 from gpuspec.ground.mean_field import MeanField
 from gpuspec.ground.methods import KohnSham, Method
 from gpuspec.ground.refine import refined
@@ -42,7 +44,7 @@ from gpuspec.solvers.problem import Problem
 
 def _solved_again(
     state: GroundState, basis: Basis, backend: Backend
-) -> tuple[GroundState, MeanField]:
+) -> tuple[GroundState, MeanField | DiracField]:
     """An optimised potential is found anew: that of another basis errs by 0.5% in σ."""
     method = state.method
     if isinstance(method, KohnSham) and method.potential == "oep":
@@ -66,10 +68,10 @@ class ParticleHole:
     """The thresholds that replace the shells' own."""
 
     @classmethod
-    def _in_field(cls, state: GroundState, field: MeanField) -> "ParticleHole":
+    def _in_field(cls, state: GroundState, field: MeanField | DiracField) -> "ParticleHole":
         if field.local_exchange is not None and not state.atom.spherical:
             raise InputError(f"The response of {state.method} needs full shells. Use rsh.")
-        shells = Shells(field, state.orbitals)
+        shells = Shells[Any](field, state.orbitals)
         return cls(state, shells, shells.thresholds, dict(state.timings), state.warnings)
 
     @classmethod
@@ -86,7 +88,7 @@ class ParticleHole:
         return cls._in_field(*solve(atom, method, basis, backend))
 
     @property
-    def field(self) -> MeanField:
+    def field(self) -> MeanField | DiracField:
         return self.shells.field
 
     @property
@@ -147,6 +149,7 @@ class ParticleHole:
         return self.field.exchange is not None and self.state._edge_mu * self.state.basis.rmax > 2
 
     def _with_matrices(self, request: Request, table: ChannelTable) -> Problem:
+        assert isinstance(self.field, MeanField)
         expansion = expansion_of(self.field, self.state, request.rank, request.wall)
         over_splines = lengths_over_splines if request.gauge == "length" else gradients_over_splines
         dipoles = over_splines(expansion.transitions, self.field.space.splines)
@@ -175,6 +178,7 @@ class ParticleHole:
         )
 
     def _matrix_free(self, request: Request, table: ChannelTable) -> Problem:
+        assert isinstance(self.field, MeanField)
         origin = self.origin or self.state
         return matrix_free_problem(self.state, self.field, origin, request, table)
 

@@ -20,6 +20,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -37,6 +38,8 @@ from gpuspec.models.particle_hole.channels import (
     is_rotation,
     transition_label,
 )
+
+AnyField = TypeVar("AnyField", MeanField, DiracField)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +68,12 @@ class Rotation:
         return size * jj.reversal_sign((self.target.kappa, self.source.kappa))
 
 
-class Shells:
+class Shells(Generic[AnyField]):
     """The occupied orbitals of a mean field. Energies are in Ha."""
 
-    def __init__(self, field: MeanField, orbitals: Sequence[Orbital]) -> None:
-        self.field, self.orbitals = field, orbitals
+    def __init__(self, field: AnyField, orbitals: Sequence[Orbital]) -> None:
+        self.field: AnyField = field
+        self.orbitals = orbitals
         self.index = {o.label: i for i, o in enumerate(orbitals)}
         self._alike = [
             [i for i, o in enumerate(orbitals) if o.symmetry == symmetry]
@@ -114,9 +118,8 @@ class Shells:
 
     def _images(self) -> Floats:
         """[orbital, spline] F_i u_i."""
-        field: object = self.field
-        if isinstance(field, DiracField):
-            return field.images(self.orbitals)
+        if isinstance(self.field, DiracField):
+            return self.field.images(self.orbitals)
         return FockAction(self.field, self.orbitals)(self.orbitals)[0]
 
     def partners(self, orbital: Orbital) -> list[Orbital]:

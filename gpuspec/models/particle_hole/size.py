@@ -5,7 +5,7 @@ from gpuspec.backend.interface import Backend
 from gpuspec.backend.memory import require_memory
 from gpuspec.models.particle_hole.channels import channel_count
 from gpuspec.radial.basis import Basis
-from gpuspec.radial.interaction import integral_bytes
+from gpuspec.radial.interaction import integral_bytes, table_shape
 
 MATRIX_FREE_BYTES = 700.0
 """For each unknown and order: values at the nodes, and a long Krylov basis."""
@@ -21,7 +21,7 @@ def response_bytes(atom: Atom, basis: Basis, rank: int = 1, copies: int = 4) -> 
     if not copies:
         return MATRIX_FREE_BYTES * basis.order * unknowns(atom, basis, rank)
     multipoles = 2 * max(s.l for s in atom.subshells) + rank + 3
-    integrals = integral_bytes(basis.splines, basis.order, multipoles)
+    integrals = integral_bytes(*table_shape(basis, atom.relativistic), multipoles)
     return 8.0 * copies * unknowns(atom, basis, rank) ** 2 + integrals
 
 

@@ -83,7 +83,7 @@ def _relaxed(state: GroundState, hole: Subshell, backend: Backend) -> float:
 
 def _relaxed_doublets(state: GroundState, backend: Backend) -> dict[str, float]:
     """The ion's two j share the hole, which gives their mean. They keep the orbitals' splitting."""
-    thresholds = {}
+    thresholds: dict[str, float] = {}
     for shell, electrons in state.atom.occupations.items():
         doublet = [o for o in state.orbitals if (o.n, o.l) == shell]
         mean = sum(o.occupation * o.energy for o in doublet) / electrons
