@@ -41,7 +41,7 @@ def bare_nucleus(z, c=C):
     return DiracSpace(atom, usual_basis(atom, 120 / z).enlarged(), CPU)
 
 
-@pytest.mark.parametrize("z", [1, 30, 92, *slow(2, 10, 18, 36, 47, 54, 66, 80)])
+@pytest.mark.parametrize("z", [1, 92, *slow(2, 10, 18, 30, 36, 47, 54, 66, 80)])
 def test_one_electron_levels_are_diracs_with_none_between(z):
     space = bare_nucleus(z)
     negative = space.splines.small.size - 1
@@ -65,7 +65,7 @@ def test_all_states_are_orthonormal_and_diagonalise_the_hamiltonian(z, c, wall):
     assert energies[space.splines.small.size - 1] == pytest.approx(dirac_level(z, 2, 1, c), 1e-9)
 
 
-@pytest.mark.parametrize("ion, z", [("H", 1), ("U91+", 92)])
+@pytest.mark.parametrize("ion, z", [("U91+", 92), *slow(("H", 1))])
 def test_a_lone_electron_feels_the_nucleus_alone(ion, z):
     assert dirac(ion).total_energy == pytest.approx(dirac_level(z, 1, -1), rel=1e-9)
 
@@ -88,8 +88,8 @@ def test_an_excited_electron_is_shared_between_the_two_j():
 @pytest.mark.parametrize(
     "atom, method, energy",  # from a separate dense implementation
     [
-        ("Ne", HF, -128.691970),
         ("Ar", VWN, -527.519049),
+        *slow(("Ne", HF, -128.691970)),
         *slow(("Ar", HF, -528.684451), ("Xe", HF, -7447.162762), ("Hg", HF, -19653.65043)),
     ],
 )
@@ -139,7 +139,7 @@ def test_dirac_fock_converges_for_every_atom(atom):
     "atom, method, configuration",
     [
         ("C", HF, None),
-        ("C", VWN, None),
+        *slow(("C", VWN, None)),
         *slow(("Fe", HF, None), ("Na", HF, "[Ne] 4p1"), ("He", HF, "1s1 3s1"), ("O-", HF, None)),
     ],
 )
@@ -218,6 +218,7 @@ def test_what_has_no_relativistic_form_is_refused():
         gs.ground_state(replace(boron, subshells=lower_j))
 
 
+@pytest.mark.slow
 def test_an_unbound_anion_is_reported():
     with pytest.raises(gs.UnboundError, match="does not bind H-"):
         dirac("H-", VWN)
@@ -230,6 +231,21 @@ def test_a_finite_nucleus_raises_a_level_as_in_first_order(basis):
     shift = 2 / 3 * 10**4 * nuclear_radius(finite.atom) ** 2
     assert finite.total_energy + 50 == pytest.approx(shift, rel=3e-3)
     assert finite.kinetic_energy + finite.nuclear_energy == pytest.approx(finite.total_energy)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*[Rr]elativity")
+@pytest.mark.parametrize("solver", ["banded", "iterative"])
+def test_a_finite_nucleus_enters_the_response(solver):
+    """The gauges agree only if the virtual orbitals feel the same nucleus as the occupied one."""
+
+    def cross_section(nucleus, gauge):
+        options = {"nucleus": nucleus, "gauge": gauge, "solver": solver}
+        return gs.photoionization("U90+", [5000.0], **options).cross_section[0]
+
+    finite = cross_section("finite", "length")
+    assert finite == pytest.approx(cross_section("finite", "velocity"), rel=1e-7)
+    assert finite != pytest.approx(cross_section("point", "length"), rel=1e-4)
 
 
 def test_results_record_their_hamiltonian():
