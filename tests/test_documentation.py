@@ -12,7 +12,7 @@ from tests.support.commands import run
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-LONG = ("strong-fields.md", "rydberg.md", "accuracy.md", "scans.md", "spectroscopy.md")
+LONG = ("strong-fields.md", "rydberg.md", "accuracy.md", "scans.md", "spectroscopy.md", "relativity.md")
 
 
 def blocks(page):
@@ -53,6 +53,14 @@ def test_the_example_of_model_wells():
     found = example("model_wells.py")
     assert found["boxed"].phase_shifts == pytest.approx(found["closed"], abs=1e-6)
     assert found["amplitude"] == pytest.approx(found["first_order"], abs=2e-3)
+
+
+@pytest.mark.slow
+def test_the_example_of_spin_orbit_partners(folder):
+    found = example("spin_orbit.py")
+    assert found["spectrum"].beta["5s"].min() < 0.5
+    assert found["ratio"].max() > 3 and found["ratio"][-1] < 1.5
+    assert (folder / "spin_orbit.png").exists()
 
 
 def test_the_example_of_three_bases(folder, capsys):
