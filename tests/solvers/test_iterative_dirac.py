@@ -106,25 +106,29 @@ def test_the_weak_shells_at_an_x_ray_energy():
 
 @pytest.mark.slow
 def test_memory_is_linear_in_the_splines_and_the_steps_stay_few(cpu):
-    def peak_and_products(splines):
+    model = open_model(state_of("B", basis=None), None, None, cpu, copies=0)
+
+    def peak_and_products(momentum):
+        """The splines grow in proportion to it."""
         tracemalloc.start()
-        equations = matrix_free(cpu, "C", Basis.graded(splines, rmax=20))
+        problem = model.resolving(momentum**2 / 2, copies=0).problem(Request(matrix_free=True))
+        equations = Sternheimer(problem, "iterative")
         equations.solve(np.array([3.0]))
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return peak, equations.solver.products
 
-    peak_and_products(60)  # loads the kernels
-    (small, few), (large, more) = peak_and_products(600), peak_and_products(2400)
+    peak_and_products(2)  # loads the kernels
+    (small, few), (large, more) = peak_and_products(15), peak_and_products(60)
     assert large < 4.4 * small
     assert more <= few + 1 < 20
 
 
 @pytest.mark.slow
 def test_on_the_gpu(cuda, cpu):
-    basis, energies = Basis.graded(14, rmax=9, first=0.2), np.array([3.5])
+    basis, energies = Basis.graded(9, 4, rmax=7, first=0.3), np.array([3.5])
     ours, theirs = (
-        cross_sections(matrix_free(backend, "Li", basis, "velocity"), energies)
+        cross_sections(matrix_free(backend, "He", basis, "velocity"), energies)
         for backend in (cuda, cpu)
     )
     assert ours["polarizability"] == pytest.approx(theirs["polarizability"], rel=1e-8)
