@@ -5,6 +5,7 @@ import numpy as np
 from gpuspec.backend.arrays import Array
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.problems import ON_THRESHOLD, Exterior
+from gpuspec.continuum.adiabatic import FreeWaves
 from gpuspec.continuum.channels import ChannelTable
 from gpuspec.continuum.coulomb import effective
 from gpuspec.continuum.dirac import DiracMatching
@@ -66,6 +67,7 @@ class BoundaryRule:
         self.backend, self.boundary = backend, boundary
         self._exterior = table.exterior(backend.xp)
         self._dirac = DiracMatching(backend.xp, table) if table.relativistic else None
+        self.free_waves = None if table.lag is None else FreeWaves(backend.xp, table.lag)
 
     def _energies(self, omega: Array) -> Array:
         return omega - self._exterior.thresholds[:, None]

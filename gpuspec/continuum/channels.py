@@ -12,6 +12,7 @@ from gpuspec.angular.terms import LETTERS
 from gpuspec.backend.arrays import Floats
 from gpuspec.backend.namespace import Namespace
 from gpuspec.backend.problems import Exterior
+from gpuspec.continuum.adiabatic import Lag
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,8 @@ class ChannelTable:
     channels: tuple[Channel, ...]
     charge: float
     radius: float
-    lag: Floats | None = None
-    """[channel, channel]: the free waves at the radius are x - lag (βx)."""
+    lag: Lag | None = None
+    """Of channels that the fields outside still couple."""
     speed_of_light: float = math.inf
 
     def __len__(self) -> int:
@@ -94,9 +95,7 @@ class ChannelTable:
         return groups
 
     def subset(self, indices: Sequence[int]) -> "ChannelTable":
-        lag = None if self.lag is None else self.lag[np.ix_(indices, indices)]
-        if lag is not None and not lag.any():
-            lag = None
+        lag = None if self.lag is None else self.lag.subset(indices)
         return replace(self, channels=tuple(self.channels[i] for i in indices), lag=lag)
 
     @property

@@ -11,6 +11,7 @@ import numpy as np
 from gpuspec import units
 from gpuspec.backend.arrays import Array, Complexes, Floats
 from gpuspec.backend.namespace import Namespace
+from gpuspec.continuum.adiabatic import FreeWaves
 from gpuspec.observables.emission import Emission
 from gpuspec.solvers.sternheimer import Solution, Sternheimer
 
@@ -26,14 +27,14 @@ class SpectrumArrays(TypedDict):
     delay: dict[str, Floats]
 
 
-def _flux(xp: Namespace, solution: Solution, lag: Array | None) -> Array:
+def _flux(xp: Namespace, solution: Solution, free_waves: FreeWaves | None) -> Array:
     """[channel, frequency]. Outside the box, open channels still trade a little of it."""
     x, speeds = solution.amplitudes, xp.maximum(solution.beta.imag, 0.0)
     at_edge = (x.real**2 + x.imag**2) * speeds
-    if lag is None:
+    if free_waves is None:
         return at_edge
-    real, imaginary = x.real + lag @ (speeds * x.imag), x.imag - lag @ (speeds * x.real)
-    far = (real**2 + imaginary**2) * speeds
+    free = free_waves(x, 1j * speeds)
+    far = (free.real**2 + free.imag**2) * speeds
     total = far.sum(axis=0)
     return far * (at_edge.sum(axis=0) / xp.where(total > 0, total, 1.0))
 
@@ -48,7 +49,6 @@ def cross_sections(
     grouping = xp.asarray(np.array(in_shell, float))
     total, alpha = np.empty(energies.size), np.empty(energies.size, complex)
     partial = np.empty((len(shells), energies.size))
-    lag = None if equations.table.lag is None else xp.asarray(equations.table.lag)
     emission = Emission(equations, energies) if angular else None
 
     def keep(chunk: slice, solution: Solution) -> None:
@@ -57,7 +57,7 @@ def cross_sections(
         if broadening:
             total[chunk] = factor * alpha[chunk].imag
             return
-        flux = _flux(xp, solution, lag)
+        flux = _flux(xp, solution, equations.rule.free_waves)
         partial[:, chunk] = factor * to_host(grouping @ flux)
         total[chunk] = partial[:, chunk].sum(axis=0)
         if emission is not None:

@@ -71,7 +71,7 @@ class Emission:
             l: PhaseRate(self.backend, l, charge, radius, highest, self.relativity)
             for l in {self.l[own[-1]] for own in self.holes.values()}
         }
-        self.lag = None if self.table.lag is None else self.backend.xp.asarray(self.table.lag)
+        self.free_waves = equations.rule.free_waves
 
     def _wave_ratio(self, omega: Array, slopes: Array, channel: int, top: int) -> Array | float:
         """The W of the channel `top` over that of another, whose l is the same or two less."""
@@ -90,8 +90,8 @@ class Emission:
         """By channel: A times the W of its hole's last channel."""
         omega = solution.omega
         waves, slopes = self.equations.rule.waves(omega, solution.amplitudes, solution.beta)
-        if self.lag is not None:
-            waves = waves - self.lag @ (slopes * waves) / 2
+        if self.free_waves is not None:
+            waves = self.free_waves(waves, slopes / 2)
         amplitudes = {}
         for *lower, top in self.holes.values():
             amplitudes[top] = waves[top]

@@ -115,6 +115,7 @@ def test_the_subshells_of_xenon():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:A Fano fit")
 def test_the_series_between_the_two_thresholds_of_argon():
     thresholds = {"3p3/2": 15.7596 * eV, "3p1/2": 15.9371 * eV}
     found = gs.resonances(

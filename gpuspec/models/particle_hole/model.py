@@ -13,6 +13,7 @@ from gpuspec.atoms.atom import Atom
 from gpuspec.backend.arrays import Floats
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.threads import blas_threads
+from gpuspec.continuum.adiabatic import Lag
 from gpuspec.continuum.channels import ChannelTable
 from gpuspec.errors import InputError
 from gpuspec.ground.adequacy import continuum_warnings, resolves, slow_wave_warnings
@@ -182,7 +183,7 @@ class ParticleHole:
         origin = self.origin or self.state
         return matrix_free_problem(self.state, self.field, origin, request, table)
 
-    def _free_channels(self, request: Request) -> tuple[Floats | None, Floats | None]:
+    def _free_channels(self, request: Request) -> tuple[Floats | None, Lag | None]:
         """[channel, channel] the rotation to those that leave the box freely, and their lag."""
         transitions = transitions_of(self.state, request.rank)
         to_ion_states = self.shells.mixing(transitions)

@@ -19,7 +19,8 @@ def unknowns(atom: Atom, basis: Basis, rank: int = 1) -> int:
 def response_bytes(atom: Atom, basis: Basis, rank: int = 1, copies: int = 4) -> float:
     """For `copies` dense matrices and the integrals; with 0, for the matrix-free problem."""
     if not copies:
-        return MATRIX_FREE_BYTES * basis.order * unknowns(atom, basis, rank)
+        components = 2 if atom.relativistic else 1
+        return MATRIX_FREE_BYTES * components * basis.order * unknowns(atom, basis, rank)
     multipoles = 2 * max(s.l for s in atom.subshells) + rank + 3
     integrals = integral_bytes(*table_shape(basis, atom.relativistic), multipoles)
     return 8.0 * copies * unknowns(atom, basis, rank) ** 2 + integrals
