@@ -54,6 +54,9 @@ class Channel:
     """Dirac's κ, or 0 without relativity."""
     sea: Sea = field(default_factory=Sea)
     """Of the states that the model leaves out."""
+    origin: str | None = None
+    """The shell that its electron comes from, if not the hole's. It is "" if both electrons have
+    moved: its levels are then doubly excited, and are named by their configuration."""
 
     def quantum_number(self, index: int) -> int:
         """The n of its unoccupied level number `index`, counted from 0."""
@@ -61,8 +64,11 @@ class Channel:
         return next(islice(free, index, None))
 
     def label(self, n: int | None = None) -> str:
-        """Such as "1s->3p", or "1s->Ep" in the continuum."""
-        return f"{self.hole.shell}->{n or 'E'}{LETTERS[self.l]}{self.suffix}"
+        """Such as "1s->3p", or "1s->Ep" in the continuum; or "2s3p" and "2p2"."""
+        electron = f"{n or 'E'}{LETTERS[self.l]}{self.suffix}"
+        if self.origin != "":
+            return f"{self.origin or self.hole.shell}->{electron}"
+        return self.hole.shell + ("2" if electron == self.hole.shell else electron)
 
 
 @dataclass(frozen=True, eq=False)

@@ -120,6 +120,33 @@ class KohnSham(Method):
         return "KS ({potential} potential, {kernel} kernel)".format(**self.parameters())
 
 
+MOST_EXTRA = 3
+
+
+@dataclass(frozen=True)
+class CI(Method):
+    """Configuration interaction of two electrons, alone or outside a frozen HF core.
+
+    `initial_term` is "1S" or "3S", for a configuration such as 1s2s that has both. With
+    `core_polarisation` the core's dipole responds to the two electrons. Each step of `extra`, up to
+    3, adds a partial wave, two pseudostates for each, a shell of the ion's states, and splines.
+    """
+
+    initial_term: str | None = None
+    core_polarisation: bool = False
+    extra: int = 0
+    name = "ci"
+
+    def __post_init__(self) -> None:
+        if self.initial_term is not None:
+            term = checks.choice("initial_term", self.initial_term, ("1s", "3s"))
+            object.__setattr__(self, "initial_term", term.upper())
+        object.__setattr__(self, "extra", checks.integer("extra", self.extra, 0, MOST_EXTRA))
+
+    def __str__(self) -> str:
+        return "CI (polarisable core)" if self.core_polarisation else "CI"
+
+
 _KINDS: tuple[type[Method], ...] = (LDA, HF, RSH, LRSH, RSHEXX, KohnSham)
 _BY_NAME = {kind.name: kind for kind in _KINDS}
 _BY_NAME |= {f"td{name}": kind for name, kind in _BY_NAME.items()} | {"rpae": HF}
