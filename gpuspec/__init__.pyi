@@ -8,6 +8,7 @@ from .errors import InputError as InputError
 from .errors import InstabilityError as InstabilityError
 from .errors import UnboundError as UnboundError
 from .ground.default_basis import AutoBasis as AutoBasis
+from .ground.methods import CI as CI
 from .ground.methods import HF as HF
 from .ground.methods import LDA as LDA
 from .ground.methods import LRSH as LRSH

@@ -67,7 +67,8 @@ def ground(
         tolerance = TOLERANCE if tolerance is None else tolerance
         output.compute(gs.ground_state, atom=atom, tolerance=tolerance, **settings)
         return
-    unused = *options.METHOD, *options.BASIS, "check", "configuration", "unpolarised", "tolerance"
+    unused: tuple[str, ...] = *options.METHOD, *options.CI, *options.BASIS
+    unused += "check", "configuration", "unpolarised", "tolerance"
     options.refuse_given("A one-electron diatomic is solved exactly", *unused)
     output.deliver(gs.potential_curves(str(atom), _distances(distance), states))
 

@@ -78,13 +78,16 @@ def stacked(*decorators: Decorator) -> Decorator:
 
 
 def grouped(name: str, build: Callable[..., object], *options: Decorator) -> Decorator:
-    """Pass the command `name=build(...)` in place of the options that `build` takes."""
+    """Pass the command `name=build(...)` in place of the options that `build` takes.
+
+    An argument for which the command has no option keeps its default.
+    """
     taken = list(inspect.signature(build).parameters)
 
     def decorate(function: Command) -> Command:
         @wraps(function)
         def command(**values: object) -> None:
-            arguments = {key: values.pop(key) for key in taken}
+            arguments = {key: values.pop(key) for key in taken if key in values}
             values[name] = build(**arguments)
             function(**values)
 
@@ -95,6 +98,7 @@ def grouped(name: str, build: Callable[..., object], *options: Decorator) -> Dec
 
 UNITS = "eV, meV, keV, MeV, Ha, Ry, cm-1, Hz, THz, nm, angstrom, pm or um"
 METHOD = "method", "mu", "correlation", "potential", "kernel"
+CI = "initial_term", "core_polarisation"
 HAMILTONIAN = "relativistic", "nucleus", "speed_of_light"
 RELATIVISTIC_NAMES = {
     **dict.fromkeys(("rrpa", "df", "dhf", "dirac-fock"), "hf"),
@@ -139,14 +143,17 @@ def _method(
     correlation: str | None,
     potential: str | None,
     kernel: str | None,
+    initial_term: str | None = None,
+    core_polarisation: bool = False,
 ) -> Method:
     from gpuspec.ground.methods import POTENTIALS, KohnSham, named_method
 
     if ours := RELATIVISTIC_NAMES.get(str(method).lower()):
         raise InputError(f"For {method}, give --method {ours} --relativistic.")
+    details = mu, correlation, initial_term, core_polarisation
     if potential is None and kernel is None:
-        return named_method(method or "hf", mu, correlation)
-    if not isinstance(named_method(method or "ks", mu, correlation), KohnSham):
+        return named_method(method or "hf", *details)
+    if not isinstance(named_method(method or "ks", *details), KohnSham):
         raise InputError("--potential and --kernel make up a method. Leave out --method.")
     potential = potential or "oep"
     kernel = kernel or "alda"
@@ -288,7 +295,7 @@ adjustments = stacked(
 )
 
 
-def method_options(names: str, default: str) -> Decorator:
+def method_options(names: str, default: str, *more: Decorator) -> Decorator:
     """--method, which takes these `names`, and the options that go with it."""
     return grouped(
         "method",
@@ -298,10 +305,26 @@ def method_options(names: str, default: str) -> Decorator:
         click.option("--correlation", metavar="pw92|vwn", help="For lda.  [default: pw92]"),
         click.option("--potential", metavar="lda|oep|exact|FILE", help="A Kohn-Sham potential."),
         click.option("--kernel", metavar="none|hartree|aldax|alda|exx|hybrid", help="Its kernel."),
+        *more,
     )
 
 
-method = method_options("lda|hf|rsh|lrsh|rsh-exx", "hf")
+mean_field = method_options("lda|hf|rsh|lrsh|rsh-exx", "hf")
+method = method_options(
+    "lda|hf|rsh|lrsh|rsh-exx|ci",
+    "hf",
+    click.option(
+        "--initial-term",
+        metavar="1S|3S",
+        help="For ci, with a --configuration such as 1s2s.  [default: the lower one]",
+    ),
+    click.option(
+        "--core-polarisation",
+        "--core-polarization",
+        is_flag=True,
+        help="For ci: let the two electrons polarise the core.",
+    ),
+)
 basis = grouped(
     "basis",
     _basis,

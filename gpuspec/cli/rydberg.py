@@ -83,7 +83,7 @@ def _potential(path: str, output: Output) -> Potential:
 @click.option("--unit", metavar="UNIT", help=f"Where the file names none: {options.UNITS}.")
 @click.option("--count", type=int, help="For an atom: how many lines.  [default: 8 a series]")
 @click.option("--pprpa", is_flag=True, help="For an atom: use pp-TDA, not --method.")
-@options.method
+@options.mean_field
 @options.basis
 @options.backend
 @options.output
@@ -123,7 +123,7 @@ def defects(
 @click.command()
 @click.argument("target", metavar="ATOM|FILE")
 @click.option("--term", help="Such as 1S or 3P; for a potential, S, P, ...  [default: S]")
-@options.method
+@options.mean_field
 @options.energies
 @click.option("--form", default="full", metavar="full|tda|bare|sma", show_default=True)
 @click.option("--wall", type=float, help="Use the levels of a box of this radius, in bohr.")
@@ -152,7 +152,7 @@ def phases(
 
 @click.command()
 @click.argument("target", metavar="ATOM|FILE")
-@options.method
+@options.mean_field
 @options.energies
 @click.option("--l-max", default=10, show_default=True, help="The highest partial wave.")
 @options.basis

@@ -1,4 +1,4 @@
-"""The mean-field methods. Each also names its linear response: HF gives TDHF, and so on."""
+"""The methods. A mean field also names its linear response: HF gives TDHF, and so on."""
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
@@ -139,17 +139,30 @@ class CI(Method):
 
     def __post_init__(self) -> None:
         if self.initial_term is not None:
-            term = checks.choice("initial_term", self.initial_term, ("1s", "3s"))
-            object.__setattr__(self, "initial_term", term.upper())
+            term = checks.choice("initial_term", self.initial_term, ("1S", "3S"))
+            object.__setattr__(self, "initial_term", term)
+        if self.core_polarisation not in (False, True):
+            raise InputError(
+                f"core_polarisation must be True or False, not {self.core_polarisation!r}."
+            )
+        object.__setattr__(self, "core_polarisation", bool(self.core_polarisation))
         object.__setattr__(self, "extra", checks.integer("extra", self.extra, 0, MOST_EXTRA))
 
     def __str__(self) -> str:
         return "CI (polarisable core)" if self.core_polarisation else "CI"
 
 
-_KINDS: tuple[type[Method], ...] = (LDA, HF, RSH, LRSH, RSHEXX, KohnSham)
-_BY_NAME = {kind.name: kind for kind in _KINDS}
-_BY_NAME |= {f"td{name}": kind for name, kind in _BY_NAME.items()} | {"rpae": HF}
+def require_mean_field(method: Method, what: str, remedy: str) -> None:
+    """Raises InputError, about `what`, for a method whose electrons are correlated."""
+    if isinstance(method, CI):
+        raise InputError(
+            f"{what} needs electrons in a mean field, and those of CI are correlated. {remedy}"
+        )
+
+
+_MEAN_FIELDS: tuple[type[Method], ...] = (LDA, HF, RSH, LRSH, RSHEXX, KohnSham)
+_BY_NAME = {kind.name: kind for kind in (*_MEAN_FIELDS, CI)}
+_BY_NAME |= {f"td{kind.name}": kind for kind in _MEAN_FIELDS} | {"rpae": HF}
 
 
 def method_kind(name: str) -> type[Method]:
@@ -157,18 +170,29 @@ def method_kind(name: str) -> type[Method]:
     return _BY_NAME[checks.choice("method", name, _BY_NAME)]
 
 
-def named_method(name: str, mu: float | None = None, correlation: str | None = None) -> Method:
+def named_method(
+    name: str,
+    mu: float | None = None,
+    correlation: str | None = None,
+    initial_term: str | None = None,
+    core_polarisation: bool = False,
+) -> Method:
     """The method for these words of the command line."""
     kind = method_kind(name)
     local = LDA("pw92" if correlation is None else correlation)
     if kind is not LDA and local.correlation != "pw92":
         raise InputError(f"VWN correlation is for the method lda only. Leave it out for {name}.")
+    if kind is not CI and (initial_term is not None or core_polarisation):
+        given = "A polarisable core" if initial_term is None else "An initial term"
+        raise InputError(f"{given} is for the method ci only. Leave it out for {name}, or use ci.")
     if issubclass(kind, RangeSeparated):
         if mu is None:
             raise InputError(f"The method {name} needs a range parameter: add, say, --mu 0.5.")
         return kind(mu)
     if mu is not None:
         raise InputError(f"The method {name} has no mu. Leave it out, or use rsh or lrsh.")
+    if kind is CI:
+        return CI(initial_term, core_polarisation)
     return local if kind is LDA else kind()
 
 
@@ -177,5 +201,7 @@ def as_method(method: Method | str | None) -> Method:
     if method is None or isinstance(method, str):
         return named_method(method or "hf")
     if not isinstance(method, Method):
-        raise InputError(f"method must be like LDA(), HF(), RSH(mu) or LRSH(mu), not {method!r}.")
+        raise InputError(
+            f"method must be like LDA(), HF(), RSH(mu), LRSH(mu) or CI(), not {method!r}."
+        )
     return method

@@ -19,7 +19,7 @@ from gpuspec.ground.dirac.field import DiracField
 from gpuspec.ground.dirac.solve import dirac_field_of, solve_dirac
 from gpuspec.ground.kohn_sham import FixedField, check_kohn_sham, kohn_sham_field, local_screening
 from gpuspec.ground.mean_field import TOLERANCE, Discretisation, MeanField
-from gpuspec.ground.methods import HF, LDA, RSHEXX, KohnSham, Method, as_method
+from gpuspec.ground.methods import HF, LDA, RSHEXX, KohnSham, Method, as_method, require_mean_field
 from gpuspec.ground.orbitals import Orbital
 from gpuspec.ground.potential import Potential
 from gpuspec.ground.projection import projected
@@ -103,6 +103,7 @@ def solve(
     tolerance: float = TOLERANCE,
 ) -> tuple[GroundState, MeanField | DiracField]:
     """`ground_state`, with warnings recorded but not issued. An automatic box grows to fit."""
+    require_mean_field(method, "A self-consistent field", "Use hf, lda or rsh.")
     if atom.relativistic:
         return solve_dirac(atom, method, basis, backend, max_iterations, tolerance)
     request = as_request(basis)
@@ -138,6 +139,7 @@ def local_potential(state: GroundState, spin: str | None = None) -> Potential:
 
     It includes the nucleus, takes radii in bohr and gives Ha.
     """
+    require_mean_field(state.method, "A local potential", "Use LDA() or KohnSham().")
     require_no_relativity(state.atom, "A local potential", "it is one of Schrödinger's equation")
     space = Discretisation(state.atom, state.basis, get_backend("cpu"))
     screening = state._screening

@@ -9,7 +9,7 @@ from gpuspec.atoms.atom import Atom, Subshell
 from gpuspec.declarations.result import subclasses
 from gpuspec.ground.default_basis import AutoBasis
 from gpuspec.ground.local_range import LocalRange
-from gpuspec.ground.methods import HF, LDA, LRSH, RSH, RSHEXX, KohnSham
+from gpuspec.ground.methods import CI, HF, LDA, LRSH, RSH, RSHEXX, KohnSham
 from gpuspec.ground.orbitals import Orbital, Spinor
 from gpuspec.ground.potential import Potential
 from gpuspec.radial.basis import Basis
@@ -33,6 +33,7 @@ INPUTS: dict[type, Schema] = {
     LRSH: Schema("LRSH", names("mu")),
     RSHEXX: Schema("RSHEXX", names("mu")),
     KohnSham: Schema("KohnSham", names("potential kernel")),
+    CI: Schema("CI", names("initial_term core_polarisation extra")),
     Orbital: Schema(
         "Orbital",
         names("n l occupation spin j energy basis coefficients"),
