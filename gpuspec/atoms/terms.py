@@ -66,6 +66,20 @@ def excited_term(atom: Atom, text: str | None) -> tuple[Term, bool, list[str]]:
     raise InputError(f"Linear response does not reach {term} from {atom}. Use {kept}{others}.")
 
 
+def pair_term(atom: Atom, initial_term: str | None, text: str | None) -> tuple[Term, bool]:
+    """The term of two correlated electrons, and whether its spin is not the initial state's.
+
+    By default it is the dipole's, from `initial_term` or else from the term of Hund's rule.
+    """
+    own = _multiplicity(atom) if initial_term is None else parse_term(initial_term).multiplicity
+    term = Term(own, 1) if text is None else parse_term(text)
+    if term.multiplicity not in (1, 3):
+        raise InputError(
+            f"Two electrons have no term {term}. Use {Term(1, term.rank)} or {Term(3, term.rank)}."
+        )
+    return term, term.multiplicity != own
+
+
 def fine_structure_doubts(atom: Atom) -> list[str]:
     """For the lines and resonances of a relativistic open shell, whose own J is averaged over."""
     if not atom.relativistic or atom.spherical or atom.electrons == 1:

@@ -1,8 +1,8 @@
 """Where a command's result goes."""
 
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +10,27 @@ import click
 
 from gpuspec.atomic_files import check_writable
 from gpuspec.errors import InputError
+from gpuspec.ground.methods import CI
 from gpuspec.io.exports.error_estimate import with_errors
 from gpuspec.io.exports.export import export, write_json, writer_for
 from gpuspec.io.records import record
 from gpuspec.plot.figures import figure, figure_format
+from gpuspec.radial.basis import Basis
+
+
+def _enlarged(used: Basis, settings: Mapping[str, Any]) -> dict[str, object]:
+    """The settings that change for the larger run of --check, after a first in the basis `used`.
+
+    CI takes more configurations. Its basis grows to suit them, unless the user has fixed it.
+    """
+    method, request = settings.get("method"), settings["basis"]
+    if not isinstance(method, CI):
+        return {"basis": used.enlarged()}
+    is_fixed = request.splines or request.rmax
+    return {
+        "method": replace(method, extra=method.extra + 1),
+        "basis": used.enlarged() if is_fixed else request,
+    }
 
 
 @dataclass(frozen=True)
@@ -46,7 +63,7 @@ class Output:
                 settings |= {"energies": result.energies, "adaptive": False}
                 settings["electron_energies"] = None
             basis = getattr(result, "state", result).basis
-            larger = job(**settings | {"basis": basis.enlarged()})
+            larger = job(**settings | _enlarged(basis, settings))
         self.deliver(result, larger)
 
     def deliver(self, result: object, larger: object = None) -> None:

@@ -102,6 +102,8 @@ def defects(
     **settings: Unpack[options.Numerics],
 ) -> None:
     """Quantum defects of the series in a table of levels, or of one computed for ATOM."""
+    from gpuspec.rydberg.defects import require_series_method
+
     limit = _limit(ionization, unit)
     fit = partial(gs.defects, ionization=limit, charge=charge, order=degree, lowest=lowest)
     atom = _atom_or_file(source)
@@ -117,6 +119,7 @@ def defects(
         options.refuse_given("pp-TDA starts from HF", *options.METHOD)
         output.deliver(fit(gs.pprpa(atom, term, count, **settings)))
     else:
+        require_series_method(method)
         output.deliver(fit(gs.lines(atom, term, count, method=method, **settings)))
 
 

@@ -17,6 +17,8 @@ class Method:
     """Base class of the methods."""
 
     name: ClassVar[str]
+    _response_prefix: ClassVar[str] = "TD"
+    """What turns its name into that of its spectra."""
 
     def parameters(self) -> Settings:
         """What a record must say besides the name."""
@@ -136,6 +138,7 @@ class CI(Method):
     core_polarisation: bool = False
     extra: int = 0
     name = "ci"
+    _response_prefix = ""
 
     def __post_init__(self) -> None:
         if self.initial_term is not None:

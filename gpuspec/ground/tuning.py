@@ -8,11 +8,11 @@ from gpuspec.atoms.atom import Atom, make_atom
 from gpuspec.atoms.hamiltonian import require_no_relativity
 from gpuspec.backend.select import get_backend
 from gpuspec.backend.threads import blas_threads
-from gpuspec.errors import CalculationError, UnboundError, warn
+from gpuspec.errors import CalculationError, InputError, UnboundError, warn
 from gpuspec.ground.assembly import mean_field
 from gpuspec.ground.default_basis import AutoBasis
 from gpuspec.ground.mean_field import Discretisation, MeanField
-from gpuspec.ground.methods import HF, LRSH, RSH, RangeSeparated
+from gpuspec.ground.methods import CI, HF, LRSH, RSH, RangeSeparated
 from gpuspec.ground.orbitals import Orbital
 from gpuspec.ground.scf import solve_scf
 from gpuspec.ground.solve import solve
@@ -102,6 +102,8 @@ def tune(
     The mu of RSH is in 1/bohr, and that of LRSH has no unit.
     Raises CalculationError, with the range that can be reached, if there is none.
     """
+    if isinstance(method, CI) or str(method).strip().lower() == CI.name:
+        raise InputError("CI has no range parameter to tune. Use rsh or lrsh.")
     name = checks.choice("method", method, ("rsh", "lrsh", "tdrsh", "tdlrsh"))
     kind = LRSH if "lrsh" in name else RSH
     chosen = make_atom(atom)

@@ -50,6 +50,11 @@ def chosen_system(
     return system
 
 
+def method_of(system: System, method: Method | None) -> Method:
+    """A ground state's own method, or else the one that was asked for."""
+    return system.method if isinstance(system, GroundState) else as_method(method)
+
+
 def _named(atom: Atom, name: str) -> list[Subshell]:
     return [subshell for subshell in atom.subshells if name in subshell.names]
 

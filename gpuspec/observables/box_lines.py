@@ -62,7 +62,7 @@ class BoxSpectrum:
         return replace(
             line,
             label=channel.label(n),
-            n=n,
+            n=0 if channel.origin == "" else n,
             distorted=bool(raised_by_wall > DISTORTED * binding),
             _basis=self.basis,
             _coefficients=orbital,

@@ -10,15 +10,16 @@ from gpuspec import checks, progress
 from gpuspec.angular.coefficients import coupled
 from gpuspec.angular.jj import dipole_partners
 from gpuspec.angular.terms import Term
-from gpuspec.atoms.terms import excited_term, fine_structure_doubts
+from gpuspec.atoms.atom import Atom
+from gpuspec.atoms.terms import excited_term, fine_structure_doubts, pair_term
 from gpuspec.errors import InputError, warn
 from gpuspec.ground.adequacy import continuum_warnings, slow_wave_warnings
 from gpuspec.ground.default_basis import AutoBasis, extended_basis, rounded_box, rydberg_box
-from gpuspec.ground.methods import Method
+from gpuspec.ground.methods import CI, Method
 from gpuspec.ground.state import GroundState
 from gpuspec.models.interface import BOX_FORMS, GAUGES, Model, Request
 from gpuspec.models.selection import System, atom_of, backend_for
-from gpuspec.observables.adjustments import Adjustments, Thresholds, chosen_system
+from gpuspec.observables.adjustments import Adjustments, Thresholds, chosen_system, method_of
 from gpuspec.observables.box_lines import BoxSpectrum, line_warnings
 from gpuspec.observables.frequencies import MAX_ENERGY
 from gpuspec.observables.provenance import provenance
@@ -89,6 +90,13 @@ def lines_in_fitting_box(
     return FittedLines(model, found, spectrum.states(), warnings)
 
 
+def _term(atom: Atom, method: Method, text: str | None) -> tuple[Term, bool, list[str]]:
+    """The term, whether it flips a spin, and any warning."""
+    if isinstance(method, CI):
+        return *pair_term(atom, method.initial_term, text), []
+    return excited_term(atom, text)
+
+
 def lines(
     system: System,
     term: str | None = None,
@@ -108,7 +116,8 @@ def lines(
 ) -> Lines:
     """The lowest `count` bound excitations of a `term` such as "3S"; by default, the dipole's.
 
-    With relativity there is only the dipole's, "J=1 odd", in which singlets and triplets mix.
+    With relativity there is only the dipole's, "J=1 odd", in which singlets and triplets mix. With
+    `CI` a term is singlet or triplet, whichever the initial state is, and has the parity (-1)^L.
 
     `form` is "full", "tda" (Tamm-Dancoff), "bare" (orbital energy differences) or "sma" (the
     diagonal alone). The box has a hard wall and, unless the caller fixed it, fits the lines. Its
@@ -119,7 +128,7 @@ def lines(
     count = checks.integer("count", count, 1, MAX_LINES)
     form, gauge = checks.choice("form", form, BOX_FORMS), checks.choice("gauge", gauge, GAUGES)
     continuum = checks.number("continuum", continuum, 0, MAX_ENERGY)
-    chosen, triplet, notes = excited_term(atom_of(system), term)
+    chosen, triplet, notes = _term(atom_of(system), method_of(system, method), term)
     request = Request(form, gauge, wall=True, rank=chosen.rank, triplet=triplet)
     adjustments = Adjustments.checked(system, thresholds, tolerance)
     with backend_for(system, basis, backend) as device:

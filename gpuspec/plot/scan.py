@@ -130,7 +130,8 @@ def _one_pair(canvas: Figure, cell: SubplotSpec, data: "Dataset", curves: bool) 
         panels += row
     remark = "" if (data.status == DONE).all() else " (incomplete)"
     relativistic = json.loads(data.attrs["job"]).get("relativistic", False)
-    panels[0].set_title(atom_title(atom, f"TD{method.upper()}{remark}", relativistic))
+    theory = method_kind(method)._response_prefix + method.upper()
+    panels[0].set_title(atom_title(atom, theory + remark, relativistic))
     return spectra
 
 

@@ -54,9 +54,8 @@ def atom_title(atom: str, theory: str, relativistic: bool) -> str:
 def title(state: GroundState, response: bool = True) -> str:
     """Such as "Be, TDHF" or "Xe, relativistic TDHF"; "Be, HF" if it is not of a response."""
     method = literal(str(state.method)).replace("(mu", r"($\mu$")
-    return atom_title(
-        state.atom.name, f"TD{method}" if response else method, state.atom.relativistic
-    )
+    prefix = state.method._response_prefix if response else ""
+    return atom_title(state.atom.name, prefix + method, state.atom.relativistic)
 
 
 def response_title(result: ResponseResult) -> str:

@@ -17,6 +17,7 @@ from gpuspec import checks
 from gpuspec.atoms.hamiltonian import require_no_relativity
 from gpuspec.backend.arrays import Floats
 from gpuspec.errors import CalculationError, GpuspecError, InputError, warn
+from gpuspec.ground.methods import Method, require_mean_field
 from gpuspec.observables.results.lines import Line, Lines
 from gpuspec.rydberg.results.defects import Defects, Series
 from gpuspec.rydberg.results.pair_lines import PairLines
@@ -151,11 +152,17 @@ def _series_limit(result: Lines | PairLines, name: str) -> float:
     return min(edge for label, edge in result.thresholds.items() if label in holes)
 
 
+def require_series_method(method: Method) -> None:
+    """Raises InputError for a method whose lines cannot be sorted into series."""
+    require_mean_field(method, "A fit of computed quantum defects", "Use hf, rsh, oep or pprpa.")
+
+
 def _computed(result: Lines | PairLines) -> LevelTable:
     """The series among computed lines."""
     if isinstance(result, Lines):
         atom = result.state.atom
         require_no_relativity(atom, "A fit of quantum defects", "the series of the two j interact")
+        require_series_method(result.state.method)
         method = str(result.state.method)
         if result.state._edge_charge < atom.charge + 0.99:
             raise InputError(f"{method} has no Rydberg series for {atom}. Use hf, rsh or oep.")

@@ -15,11 +15,12 @@ from gpuspec.backend.select import get_backend
 from gpuspec.continuum.coulomb import outgoing, phase_shift
 from gpuspec.errors import InputError, warn
 from gpuspec.ground.default_basis import AutoBasis
-from gpuspec.ground.methods import Method
+from gpuspec.ground.methods import Method, require_mean_field
 from gpuspec.ground.potential import RadialFunction, tail_charge
 from gpuspec.ground.state import GroundState
 from gpuspec.models.interface import BOX_FORMS, Model, Request
 from gpuspec.models.selection import System, atom_of, backend_for, open_model
+from gpuspec.observables.adjustments import method_of
 from gpuspec.observables.frequencies import as_frequencies
 from gpuspec.observables.lines import lines_in_fitting_box
 from gpuspec.radial.basis import Basis
@@ -158,6 +159,7 @@ def phases(
         result = _of_potential(system, given, term, wall, contact, settings)
     else:
         require_no_relativity(atom_of(system), "A phase shift", "its channels are in LS coupling")
+        require_mean_field(method_of(system, method), "A phase shift", "Use hf or rsh.")
         if term is not None:  # refused before any work
             excited_term(atom_of(system), str(term))
         if wall is not None:

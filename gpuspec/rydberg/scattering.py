@@ -12,10 +12,11 @@ from gpuspec.atoms.terms import excited_term
 from gpuspec.backend.arrays import Floats
 from gpuspec.errors import InputError, warn
 from gpuspec.ground.default_basis import AutoBasis
-from gpuspec.ground.methods import Method
+from gpuspec.ground.methods import Method, require_mean_field
 from gpuspec.ground.potential import RadialFunction, tail_charge
 from gpuspec.models.interface import Model, Request
 from gpuspec.models.selection import System, atom_of, backend_for, open_model
+from gpuspec.observables.adjustments import method_of
 from gpuspec.observables.frequencies import as_frequencies
 from gpuspec.radial.basis import Basis
 from gpuspec.rydberg import one_body
@@ -93,6 +94,7 @@ def scattering(
         result = _of_potential(system, given, l_max)
     else:
         require_no_relativity(atom_of(system), "Scattering", "its channels are in LS coupling")
+        require_mean_field(method_of(system, method), "Scattering", "Use hf or rsh.")
         with backend_for(system, basis, backend) as device:
             result = _of_atom(open_model(system, method, basis, device), given, l_max)
     notes = _truncation_warnings(result.phase_shifts, l_max)

@@ -16,7 +16,7 @@ from gpuspec.atoms.atom import make_atom
 from gpuspec.atoms.hamiltonian import require_no_relativity, require_point_nucleus
 from gpuspec.backend.arrays import Floats
 from gpuspec.errors import InputError, UnboundError
-from gpuspec.ground.methods import LDA, KohnSham, Method
+from gpuspec.ground.methods import LDA, KohnSham, Method, require_mean_field
 from gpuspec.ground.potential import RadialFunction, sampled, tail_charge
 from gpuspec.ground.solve import ground_state, local_potential
 from gpuspec.ground.state import GroundState
@@ -180,6 +180,7 @@ def central_field(
     require_no_relativity(atom, "A run in a pulse", "it follows Schrödinger's equation")
     require_point_nucleus(atom, "A run in a pulse")
     if isinstance(system, GroundState):
+        require_mean_field(system.method, "A run in a pulse", "Use lda, or the potential oep.")
         return _outer_electron(system, initial, m)
     if atom.electrons == 1 and method is None:
         first = initial or atom.subshells[0].shell
