@@ -3,7 +3,7 @@
 For the dipole's channels (a, i) and (b, j), with ⟨a‖b⟩_k the reduced element of C^k,
 
     g_ai = ⟨a‖i⟩₁/√3                     weighs the source, and g_ai g_bj weighs (ai|bj)¹,
-    α_k = (-1)^(j_b + j_i + 1 + k) ⟨a‖b⟩_k ⟨i‖j⟩_k {j_a j_i 1; j_j j_b k}     weighs -(ab|ij)^k in A,
+    α_k = (-1)^(j_b + j_i + 1 + k) ⟨a‖b⟩_k ⟨i‖j⟩_k {j_a j_i 1; j_j j_b k}    weighs -(ab|ij)^k in A,
     β_k = (-1)^(j_b - j_j) α_k with b and j exchanged                        weighs -(aj|bi)^k in B.
 """
 

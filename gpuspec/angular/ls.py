@@ -42,3 +42,18 @@ def pair_factor(bra: tuple[int, int], ket: tuple[int, int], total: int, k: int) 
     if reduced == 0:
         return 0.0
     return (-1) ** (l1 + l3 + total) * reduced * six_j(total, l2, l1, k, l3, l4)
+
+
+@cache
+def pair_dipole_factor(moved: int, l: int) -> float:
+    """<(moved l) P, M = 0| cos θ1 |(l l) S>."""
+    over_m = sum(
+        (-1) ** (moved + m) * three_j(moved, l, 1, m, -m, 0) * gaunt(1, moved, m, l, m)
+        for m in range(-l, l + 1)
+    )
+    return over_m * math.sqrt(3 / (2 * l + 1))
+
+
+def gradient_barrier(final: int, l: int) -> int:
+    """The b in ∂/∂r - b/r, which is the radial part of the gradient from l to `final`."""
+    return final if final > l else -l

@@ -77,7 +77,7 @@ def needed_box(decay: float, charge: float, mu: float = math.inf) -> float:
     return radius
 
 
-def _past_turning_point(n: float, charge: float) -> float:
+def past_turning_point(n: float, charge: float) -> float:
     """Where a Coulomb orbital of effective quantum number n has fallen by e^15.5, in bohr.
 
     By WKB it falls by exp[-n (sinh t - t)] from the turning point to r = (n²/charge)(1 + cosh t).
@@ -104,14 +104,14 @@ def _rydberg_number(atom: Atom) -> int:
 def largest_box(atom: Atom) -> float:
     """The most that a ground state is given, in bohr."""
     n = _rydberg_number(atom)
-    return max(LARGEST_BOX, 1.5 * _past_turning_point(n, 1)) if n else LARGEST_BOX
+    return max(LARGEST_BOX, 1.5 * past_turning_point(n, 1)) if n else LARGEST_BOX
 
 
 def orbital_box(atom: Atom, decay: float, charge: float, mu: float = math.inf) -> float:
     """`needed_box` for this atom, whose outer electron may be a Rydberg electron."""
     radius = needed_box(decay, charge, mu)
     if _rydberg_number(atom) and charge > 0:
-        radius = max(radius, _past_turning_point(charge / decay, charge))
+        radius = max(radius, past_turning_point(charge / decay, charge))
     return min(radius, largest_box(atom))
 
 
@@ -137,7 +137,7 @@ def first_box(atom: Atom) -> float:
     n = max(s.n for s in atom.subshells)
     charge = atom.charge + 1
     if excited := _rydberg_number(atom):
-        return rounded_box(max(25 / charge, _past_turning_point(excited, charge)))
+        return rounded_box(max(25 / charge, past_turning_point(excited, charge)))
     radius = max(25 / charge, needed_box(charge / n, charge))
     return rounded_box(min(radius, 25.0))
 

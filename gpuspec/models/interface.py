@@ -8,6 +8,7 @@ from gpuspec.backend.arrays import Floats
 from gpuspec.backend.interface import Backend
 from gpuspec.ground.state import GroundState
 from gpuspec.radial.basis import Basis
+from gpuspec.settings import Settings
 from gpuspec.solvers.problem import Problem
 
 FORMS = ("full", "tda", "bare")
@@ -82,5 +83,8 @@ class Model(Protocol):
 
     def doubts(self, form: str, energies: Floats) -> list[str]:
         """Warnings about results in this form at these photon energies."""
+
+    def facts(self, energies: Floats) -> Settings:
+        """What a result at these photon energies is to record of the model, beyond its inputs."""
 
     def problem(self, request: Request) -> Problem: ...

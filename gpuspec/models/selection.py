@@ -2,31 +2,42 @@
 
 import math
 from contextlib import AbstractContextManager
+from functools import lru_cache
 
 from gpuspec.atoms.atom import Atom, make_atom
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.select import get_backend
+from gpuspec.continuum.channels import Channel
 from gpuspec.errors import InputError
 from gpuspec.ground.default_basis import AutoBasis
-from gpuspec.ground.methods import Method, as_method
-from gpuspec.ground.solve import as_request
+from gpuspec.ground.methods import CI, Method, as_method
+from gpuspec.ground.scf import MAX_ITERATIONS
+from gpuspec.ground.solve import as_request, solve
+from gpuspec.ground.space import TOLERANCE
 from gpuspec.ground.state import GroundState
 from gpuspec.models.dirac.model import DiracResponse
 from gpuspec.models.dirac.workload import workload as dirac_workload
 from gpuspec.models.interface import Model
-from gpuspec.models.particle_hole.channels import channel_count, resonance_labels
+from gpuspec.models.particle_hole.channels import channel_count
+from gpuspec.models.particle_hole.channels import resonance_labels as particle_hole_labels
 from gpuspec.models.particle_hole.model import ParticleHole
 from gpuspec.models.particle_hole.size import response_bytes, unknowns
 from gpuspec.models.particle_hole.workload import workload as particle_hole_workload
+from gpuspec.models.two_electron.model import TwoElectrons
+from gpuspec.models.two_electron.pair import pair_of
+from gpuspec.models.two_electron.solve import PairJob, correlated
+from gpuspec.models.two_electron.state import PairState
 from gpuspec.radial.basis import Basis
 from gpuspec.solvers.choice import Workload
 
 __all__ = [
     "atom_of",
     "backend_for",
+    "hole_shells",
     "open_model",
     "resonance_labels",
     "response_bytes",
+    "solved_state",
     "unknowns",
     "workload",
 ]
@@ -63,8 +74,45 @@ def _kind(atom: Atom) -> type[ParticleHole]:
 
 def workload(state: GroundState, highest: float, contracted: bool) -> Workload:
     """What the solvers would cost for photon energies up to `highest`, in Ha."""
+    if isinstance(state, PairState):  # it has its matrix in any case
+        return Workload(rows=0, matrices=0, matrix_bytes=0, action=math.inf, iteration=0)
     estimate = dirac_workload if state.atom.relativistic else particle_hole_workload
     return estimate(state, highest, contracted)
+
+
+def _correlated(
+    atom: Atom,
+    method: CI,
+    basis: Basis | AutoBasis | None,
+    backend: Backend,
+    max_iterations: int = MAX_ITERATIONS,
+    tolerance: float = TOLERANCE,
+) -> TwoElectrons:
+    pair, request = pair_of(atom, method), as_request(basis)
+    job = PairJob(pair, method, request, backend, max_iterations, tolerance)
+    return TwoElectrons.of(correlated(job))
+
+
+def solved_state(
+    atom: Atom,
+    method: Method,
+    basis: Basis | AutoBasis | None,
+    backend: Backend,
+    max_iterations: int = MAX_ITERATIONS,
+    tolerance: float = TOLERANCE,
+) -> GroundState:
+    """Its warnings are recorded, but not issued."""
+    if isinstance(method, CI):
+        return _correlated(atom, method, basis, backend, max_iterations, tolerance).state
+    return solve(atom, method, basis, backend, max_iterations, tolerance)[0]
+
+
+def _model_of(state: GroundState, backend: Backend) -> Model:
+    """A correlated state does not keep its configurations, so it is solved again."""
+    if not isinstance(state.method, CI):
+        return _kind(state.atom).of(state, backend)
+    basis = state._request or state.basis
+    return _correlated(state.atom, state.method, basis, backend, tolerance=state._tolerance)
 
 
 def open_model(
@@ -73,11 +121,37 @@ def open_model(
     basis: Basis | AutoBasis | None,
     backend: Backend,
     copies: int = 4,
+    tolerance: float | None = None,
 ) -> Model:
     """The model of the ground state that was given or asked for, in that state's own basis."""
-    if not isinstance(system, GroundState):
-        atom = make_atom(system)
-        return _kind(atom).solved(atom, as_method(method), as_request(basis), backend, copies)
-    if method is not None or basis is not None:
-        raise InputError("A ground state has its own method and basis. Leave those two out.")
-    return _kind(system.atom).of(system, backend)
+    if isinstance(system, GroundState):
+        if method is not None or basis is not None:
+            raise InputError("A ground state has its own method and basis. Leave those two out.")
+        return _model_of(system, backend)
+    atom, theory, tolerance = make_atom(system), as_method(method), tolerance or TOLERANCE
+    if isinstance(theory, CI):
+        return _correlated(atom, theory, basis, backend, tolerance=tolerance)
+    return _kind(atom).solved(atom, theory, as_request(basis), backend, copies, tolerance)
+
+
+@lru_cache(32)
+def _pair_channels(atom: Atom, method: CI, highest: float) -> tuple[Channel, ...]:
+    with get_backend("cpu").active() as backend:
+        return _correlated(atom, method, None, backend).resolving(highest).channels()
+
+
+def hole_shells(atom: Atom, method: Method | None, highest: float) -> list[str]:
+    """The keys of the partial cross sections, for photon energies up to `highest`, in Ha."""
+    if isinstance(method, CI):
+        return list(dict.fromkeys(c.hole.shell for c in _pair_channels(atom, method, highest)))
+    return list(dict.fromkeys(subshell.shell for subshell in atom.subshells))
+
+
+def resonance_labels(
+    atom: Atom, max_n: int, method: Method | None = None, highest: float = 0.0
+) -> list[str]:
+    """Every label that a resonance up to this quantum number and photon energy can have."""
+    if not isinstance(method, CI):
+        return particle_hole_labels(atom, max_n)
+    channels = _pair_channels(atom, method, highest)
+    return [c.label(n) for c in channels for n in range(c.quantum_number(0), max_n + 1)]

@@ -8,7 +8,7 @@ from statistics import fmean
 import numpy as np
 
 from gpuspec import checks, progress
-from gpuspec.angular.coefficients import gaunt, three_j
+from gpuspec.angular.ls import pair_dipole_factor
 from gpuspec.angular.terms import LETTERS, Term
 from gpuspec.atoms.atom import Atom, Subshell, make_atom
 from gpuspec.atoms.hamiltonian import require_no_relativity, require_point_nucleus
@@ -103,15 +103,6 @@ class _Run:
     total_energy: float
 
 
-def _dipole_factor(moved: int, l: int) -> float:
-    """<(moved l) P, M = 0| cos θ1 |(l l) S>."""
-    over_m = sum(
-        (-1) ** (moved + m) * three_j(moved, l, 1, m, -m, 0) * gaunt(1, moved, m, l, m)
-        for m in range(-l, l + 1)
-    )
-    return over_m * math.sqrt(3 / (2 * l + 1))
-
-
 def _dipole(
     core: _Core, ground: PairSpace, start: Floats, space: PairSpace, states: Floats
 ) -> Floats:
@@ -121,7 +112,7 @@ def _dipole(
 
     def z(ladders: Sequence[Ladder], moved: int, l: int) -> Floats:
         radial = ladders[moved].vectors @ radius @ ladders[l].vectors.T
-        return _dipole_factor(moved, l) * radial
+        return pair_dipole_factor(moved, l) * radial
 
     image = np.zeros(space.metric.size)
     for (a, b), places in space.places.items():

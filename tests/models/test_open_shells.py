@@ -9,9 +9,8 @@ import gpuspec as gs
 from gpuspec.backend.select import get_backend
 from gpuspec.errors import InputError
 from gpuspec.models.interface import Request
-from gpuspec.models.particle_hole.dipole import _holes, _in_virtuals
+from gpuspec.models.particle_hole.dipole import _holes, source_of
 from gpuspec.models.particle_hole.model import ParticleHole
-from gpuspec.models.particle_hole.rotations import AllowedRows
 from gpuspec.models.particle_hole.virtuals import expansion_of
 from gpuspec.models.selection import resonance_labels
 from gpuspec.radial.band_products import band_product
@@ -43,8 +42,8 @@ def nuclear_force(model):
     splines = model.field.space.splines
     expansion = expansion_of(model.field, model.state, rank=1, wall=True)
     force = splines.bands(model.state.atom.z / splines.r**2)
-    whole = _in_virtuals(expansion, band_product(force, _holes(expansion.transitions)))
-    return AllowedRows(expansion, model.shells.rotations).vector(whole, sign=1)
+    forces = band_product(force, _holes(expansion.transitions))
+    return source_of(model.shells, expansion, forces, "length", None)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpuspec.angular.ls import multipole_factor
+from gpuspec.angular.ls import gradient_barrier, multipole_factor
 from gpuspec.backend.arrays import Floats
 from gpuspec.ground.weights import filling
 from gpuspec.models.particle_hole.channels import Transition
@@ -39,7 +39,7 @@ def lengths_over_splines(transitions: Sequence[Transition], splines: Splines) ->
 def gradients_over_splines(transitions: Sequence[Transition], splines: Splines) -> Floats:
     """[channel, spline] -<B|∂/∂z|i>."""
     holes = _holes(transitions)
-    centrifugal = np.array([[t.l if t.l > t.hole.l else -t.hole.l] for t in transitions])
+    centrifugal = np.array([[gradient_barrier(t.l, t.hole.l)] for t in transitions])
     slopes = band_product(splines.bands(right_slope=True), holes, splines.bands(left_slope=True))
     return centrifugal * band_product(splines.bands(1 / splines.r), holes) - slopes
 

@@ -40,6 +40,7 @@ from gpuspec.models.particle_hole.tails import bare_warnings, kink_warnings
 from gpuspec.models.particle_hole.thresholds import measured_thresholds, relaxed_thresholds
 from gpuspec.models.particle_hole.virtuals import Expansion, expansion_of
 from gpuspec.radial.basis import Basis
+from gpuspec.settings import Settings
 from gpuspec.solvers.problem import Problem
 
 
@@ -81,12 +82,18 @@ class ParticleHole:
 
     @classmethod
     def solved(
-        cls, atom: Atom, method: Method, basis: Basis | AutoBasis, backend: Backend, copies: int
+        cls,
+        atom: Atom,
+        method: Method,
+        basis: Basis | AutoBasis,
+        backend: Backend,
+        copies: int,
+        tolerance: float,
     ) -> "ParticleHole":
         if basis.splines:
             fixed = basis if isinstance(basis, Basis) else build_basis(basis, atom, 25.0)
             require_room(atom, fixed, backend, 1, copies)
-        return cls._in_field(*solve(atom, method, basis, backend))
+        return cls._in_field(*solve(atom, method, basis, backend, tolerance=tolerance))
 
     @property
     def field(self) -> MeanField | DiracField:
@@ -143,6 +150,9 @@ class ParticleHole:
         if form == "bare":
             doubts += bare_warnings(self.state, self.outer_charge(form))
         return doubts
+
+    def facts(self, energies: Floats) -> Settings:
+        return {}
 
     def _is_coupled_outside(self, request: Request) -> bool:
         if request.wall or request.form == "bare" or not request.has_dipole:

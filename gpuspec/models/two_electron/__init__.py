@@ -1,0 +1,1 @@
+"""Configuration interaction of two electrons, with the continuum of one of them."""
