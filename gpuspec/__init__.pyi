@@ -16,7 +16,6 @@ from .ground.methods import RSH as RSH
 from .ground.methods import RSHEXX as RSHEXX
 from .ground.methods import KohnSham as KohnSham
 from .ground.potential import Potential as Potential
-from .ground.solve import ground_state as ground_state
 from .ground.solve import local_potential as local_potential
 from .ground.state import GroundState as GroundState
 from .ground.tuned import Tuning as Tuning
@@ -28,6 +27,8 @@ from .io.readers.fields import read_field as read_field
 from .io.readers.levels import read_levels as read_levels
 from .io.readers.potentials import read_potential as read_potential
 from .io.readers.xyz import read_xyz as read_xyz
+from .models.ground_state import ground_state as ground_state
+from .models.two_electron.state import PairState as PairState
 from .observables.lines import lines as lines
 from .observables.photoionization import photoionization as photoionization
 from .observables.polarizability import polarizability as polarizability

@@ -36,6 +36,12 @@ def shell_name(n: int, l: int) -> str:
     return f"{n}{LETTERS[l]}"
 
 
+def shell_order(name: str) -> tuple[int, int, int]:
+    """The n, l and 2j of "2p" or "2p3/2", by which shells are sorted. With no j, that is 0."""
+    n, letter, twice_j = re.split(r"([a-z])", name.removesuffix("/2"))
+    return int(n), LETTERS.index(letter), int(twice_j or 0)
+
+
 def plain_digits(text: str) -> str:
     """With subscripts and fractions such as ½ written out."""
     return unicodedata.normalize("NFKC", text).replace("\N{FRACTION SLASH}", "/")

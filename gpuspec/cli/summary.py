@@ -20,7 +20,13 @@ FEWEST_COLUMNS = 2
 _PADDING = 2
 
 _NOT_LISTED = (ATOM.key, CHARGE.key, METHOD.key, "relativistic", "geometry_bohr")
-_USUAL_SETTINGS = {"broadening_Ha": 0, "continuum_Ha": 0, "form": "full", "gauge": "length"}
+_USUAL_SETTINGS = {
+    "broadening_Ha": 0,
+    "continuum_Ha": 0,
+    "extra": 0,
+    "form": "full",
+    "gauge": "length",
+}
 
 
 def _words(name: str) -> str:

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gpuspec import checks, progress
-from gpuspec.atoms.atom import Atom, make_atom
-from gpuspec.atoms.hamiltonian import require_no_relativity, require_point_nucleus, with_hamiltonian
+from gpuspec.atoms.atom import Atom
+from gpuspec.atoms.hamiltonian import require_no_relativity, require_point_nucleus
 from gpuspec.atoms.nucleus import nuclear_potential
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.select import get_backend
 from gpuspec.backend.threads import blas_threads
-from gpuspec.errors import InputError, warn
+from gpuspec.errors import InputError
 from gpuspec.ground.assembly import as_state, mean_field
 from gpuspec.ground.boxes import box_for, in_fitting_box, require_splines
 from gpuspec.ground.default_basis import AutoBasis
@@ -19,7 +19,7 @@ from gpuspec.ground.dirac.field import DiracField
 from gpuspec.ground.dirac.solve import dirac_field_of, solve_dirac
 from gpuspec.ground.kohn_sham import FixedField, check_kohn_sham, kohn_sham_field, local_screening
 from gpuspec.ground.mean_field import TOLERANCE, Discretisation, MeanField
-from gpuspec.ground.methods import HF, LDA, RSHEXX, KohnSham, Method, as_method, require_mean_field
+from gpuspec.ground.methods import HF, LDA, RSHEXX, KohnSham, Method, require_mean_field
 from gpuspec.ground.orbitals import Orbital
 from gpuspec.ground.potential import Potential
 from gpuspec.ground.projection import projected
@@ -28,48 +28,6 @@ from gpuspec.ground.scf import MAX_ITERATIONS, occupy, screened_field, solve_scf
 from gpuspec.ground.state import GroundState
 from gpuspec.radial.basis import Basis
 from gpuspec.radial.interaction import require_table_room
-
-
-def ground_state(
-    atom: str | Atom,
-    method: Method | None = None,
-    basis: Basis | AutoBasis | None = None,
-    *,
-    configuration: str | None = None,
-    polarised: bool = True,
-    relativistic: bool = False,
-    nucleus: str | None = None,
-    speed_of_light: float | None = None,
-    backend: str = "auto",
-    max_iterations: int = MAX_ITERATIONS,
-    tolerance: float = TOLERANCE,
-) -> GroundState:
-    """Solve for the ground state of `atom`, such as "Be" or "Zn2+", in its observed configuration.
-
-    `configuration`, such as "[Ne] 3p1", replaces that. Open subshells fill spin up first, unless
-    `polarised` is False. An atom that is then not spherical is the average of its configuration.
-
-    `method` is `LDA()`, `HF()` (the default), `RSH(mu)` or `LRSH(mu)`. With no `basis`, one is
-    chosen for the atom, and response calculations refine it when their energies need more.
-
-    `relativistic` gives Dirac-Fock or Dirac-LDA, with shells such as "5p1/2" and "5p3/2" and no
-    spin polarisation. `nucleus` is "finite" (the default with relativity) or "point" (the default
-    without). `speed_of_light`, in atomic units, replaces `units.c` in the Dirac equation.
-
-    `tolerance`, from 1e-12 to 1e-3 Ha, is on the last change of the field acting on the orbitals.
-    Orbital energies are about that accurate, and the total energy much more so.
-
-    The result's energies are in Ha, and its radii in bohr.
-    Raises InputError, UnboundError or ConvergenceError, and warns of an inadequate basis.
-    """
-    checks.integer("max_iterations", max_iterations, 1)
-    tolerance = checks.number("tolerance", tolerance, 1e-12, 1e-3)
-    chosen = make_atom(atom, configuration, polarised)
-    chosen = with_hamiltonian(chosen, relativistic, nucleus, speed_of_light)
-    with get_backend(backend).active() as device:
-        state, _ = solve(chosen, as_method(method), basis, device, max_iterations, tolerance)
-    warn(state.warnings)
-    return state
 
 
 def require_spherical(atom: Atom, what: str) -> None:
@@ -102,7 +60,7 @@ def solve(
     max_iterations: int = MAX_ITERATIONS,
     tolerance: float = TOLERANCE,
 ) -> tuple[GroundState, MeanField | DiracField]:
-    """`ground_state`, with warnings recorded but not issued. An automatic box grows to fit."""
+    """The self-consistent field. Warnings are recorded, not issued. An automatic box grows."""
     require_mean_field(method, "A self-consistent field", "Use hf, lda or rsh.")
     if atom.relativistic:
         return solve_dirac(atom, method, basis, backend, max_iterations, tolerance)

@@ -3,13 +3,14 @@
 import math
 from contextlib import AbstractContextManager
 from functools import lru_cache
+from typing import NamedTuple
 
 from gpuspec.atoms.atom import Atom, make_atom
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.select import get_backend
 from gpuspec.continuum.channels import Channel
 from gpuspec.errors import InputError
-from gpuspec.ground.default_basis import AutoBasis
+from gpuspec.ground.default_basis import AutoBasis, build_basis, first_box
 from gpuspec.ground.methods import CI, Method, as_method
 from gpuspec.ground.scf import MAX_ITERATIONS
 from gpuspec.ground.solve import as_request, solve
@@ -23,9 +24,10 @@ from gpuspec.models.particle_hole.channels import resonance_labels as particle_h
 from gpuspec.models.particle_hole.model import ParticleHole
 from gpuspec.models.particle_hole.size import response_bytes, unknowns
 from gpuspec.models.particle_hole.workload import workload as particle_hole_workload
+from gpuspec.models.two_electron.configurations import Configurations
 from gpuspec.models.two_electron.model import TwoElectrons
 from gpuspec.models.two_electron.pair import pair_of
-from gpuspec.models.two_electron.solve import PairJob, correlated
+from gpuspec.models.two_electron.solve import PairJob, correlated, pair_bytes
 from gpuspec.models.two_electron.state import PairState
 from gpuspec.radial.basis import Basis
 from gpuspec.solvers.choice import Workload
@@ -36,7 +38,7 @@ __all__ = [
     "hole_shells",
     "open_model",
     "resonance_labels",
-    "response_bytes",
+    "response_size",
     "solved_state",
     "unknowns",
     "workload",
@@ -134,24 +136,51 @@ def open_model(
     return _kind(atom).solved(atom, theory, as_request(basis), backend, copies, tolerance)
 
 
-@lru_cache(32)
-def _pair_channels(atom: Atom, method: CI, highest: float) -> tuple[Channel, ...]:
+class Size(NamedTuple):
+    """Of the dipole's problem."""
+
+    unknowns: int
+    bytes: float
+
+
+@lru_cache(256)
+def _pair_outline(
+    atom: Atom, method: CI, highest: float, basis: AutoBasis | None
+) -> tuple[tuple[Channel, ...], Size]:
     with get_backend("cpu").active() as backend:
-        return _correlated(atom, method, None, backend).resolving(highest).channels()
+        model = _correlated(atom, method, basis, backend).resolving(highest)
+    solved = model.solved
+    rows = len(Configurations(solved.initial.configurations.ladders, solved.states, 1, 1))
+    return model.channels(), Size(rows, pair_bytes(solved.job, solved.states, model.state.basis))
 
 
-def hole_shells(atom: Atom, method: Method | None, highest: float) -> list[str]:
+def response_size(atom: Atom, method: Method, highest: float, request: AutoBasis) -> Size:
+    """For photon energies up to `highest`, in Ha, in the basis that a first attempt would use."""
+    if isinstance(method, CI):
+        return _pair_outline(atom, method, highest, request)[1]
+    basis = build_basis(request, atom, request.rmax or first_box(atom), math.sqrt(2 * highest))
+    return Size(unknowns(atom, basis), response_bytes(atom, basis))
+
+
+def hole_shells(
+    atom: Atom, method: Method | None, highest: float, basis: AutoBasis | None = None
+) -> list[str]:
     """The keys of the partial cross sections, for photon energies up to `highest`, in Ha."""
     if isinstance(method, CI):
-        return list(dict.fromkeys(c.hole.shell for c in _pair_channels(atom, method, highest)))
+        channels, _ = _pair_outline(atom, method, highest, basis)
+        return list(dict.fromkeys(channel.hole.shell for channel in channels))
     return list(dict.fromkeys(subshell.shell for subshell in atom.subshells))
 
 
 def resonance_labels(
-    atom: Atom, max_n: int, method: Method | None = None, highest: float = 0.0
+    atom: Atom,
+    max_n: int,
+    method: Method | None = None,
+    highest: float = 0.0,
+    basis: AutoBasis | None = None,
 ) -> list[str]:
     """Every label that a resonance up to this quantum number and photon energy can have."""
     if not isinstance(method, CI):
         return particle_hole_labels(atom, max_n)
-    channels = _pair_channels(atom, method, highest)
+    channels, _ = _pair_outline(atom, method, highest, basis)
     return [c.label(n) for c in channels for n in range(c.quantum_number(0), max_n + 1)]

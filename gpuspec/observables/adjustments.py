@@ -1,19 +1,21 @@
 """What a user may change in any response: the Hamiltonian, the thresholds, the SCF's tolerance."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import TypeAlias
 
 from gpuspec import checks
+from gpuspec.angular.terms import LETTERS
 from gpuspec.atoms.atom import Atom, Subshell
 from gpuspec.atoms.hamiltonian import ADD_RELATIVITY, with_hamiltonian
 from gpuspec.atoms.notation import orbital_name, shell_name
 from gpuspec.backend.interface import Backend
 from gpuspec.errors import InputError
 from gpuspec.ground.default_basis import AutoBasis
-from gpuspec.ground.methods import Method, as_method
-from gpuspec.ground.solve import solve
+from gpuspec.ground.methods import CI, Method, as_method
 from gpuspec.ground.state import GroundState
 from gpuspec.models.interface import Model
 from gpuspec.models.selection import System, atom_of, open_model
@@ -78,8 +80,38 @@ def shell_label(atom: Atom, typed: object) -> str:
     raise InputError(f"{atom} has no electron in {typed!r}. Choose from {choices}.")
 
 
+def hole_label(atom: Atom, method: Method, typed: object) -> str:
+    """A `shell_label` or, with CI, a state of the ion, which `with_hole` checks later."""
+    return orbital_name(typed) if isinstance(method, CI) else shell_label(atom, typed)
+
+
+def with_hole(model: Model, label: str) -> Model:
+    """The model, with as many states of the ion as it takes to reach a `hole_label`."""
+    while isinstance(model.state.method, CI) and label not in model.thresholds:
+        known = model.thresholds
+        if _may_lie_above(label, known):
+            with suppress(InputError):  # that the energy is beyond the model
+                model = model.resolving(max(known.values()) + DEGENERATE)
+        if model.thresholds.keys() == known.keys():
+            raise InputError(
+                f"The method ci has no state {label!r} of the ion of {model.state.atom}. Name the "
+                f"shell of the electron that stays: {', '.join(known)}. For a core hole, use hf."
+            )
+    return model
+
+
+def _may_lie_above(label: str, known: Collection[str]) -> bool:
+    """Whether it names a shell, and none that lies below the known ones of its l."""
+    match = re.fullmatch(rf"(\d\d?)([{LETTERS}])", label)
+    if match is None or int(match[1]) <= LETTERS.index(match[2]):
+        return False
+    return all(int(other[:-1]) < int(match[1]) for other in known if other[-1] == match[2])
+
+
 def lowest_hole(model: Model, shell: str) -> str:
-    """The label of the lowest threshold of a `shell_label`."""
+    """The label of the lowest threshold of a `hole_label`."""
+    if shell in model.thresholds:
+        return shell
     holes = [subshell.label for subshell in _named(model.state.atom, shell)]
     return min(holes, key=model.thresholds.__getitem__)
 
@@ -145,12 +177,7 @@ class Adjustments:
         copies: int = 4,
     ) -> Model:
         """`open_model`, adjusted."""
-        if self.tolerance is None:
-            model = open_model(system, method, basis, backend, copies)
-        else:
-            atom, theory = atom_of(system), as_method(method)
-            state, _ = solve(atom, theory, basis, backend, tolerance=self.tolerance)
-            model = open_model(state, None, None, backend, copies)
+        model = open_model(system, method, basis, backend, copies, self.tolerance)
         return model if self.thresholds is None else model.with_thresholds(self.thresholds)
 
     def doubts(self, model: Model) -> list[str]:

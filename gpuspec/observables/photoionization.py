@@ -17,8 +17,10 @@ from gpuspec.observables.adjustments import (
     Adjustments,
     Thresholds,
     chosen_system,
+    hole_label,
     lowest_hole,
-    shell_label,
+    method_of,
+    with_hole,
 )
 from gpuspec.observables.cross_sections import cross_sections
 from gpuspec.observables.frequencies import MAX_ENERGY, as_frequencies, require_result_room
@@ -81,7 +83,7 @@ def _spectrum(start: Model, job: _Job, options: Options) -> Spectrum:
     del problem  # and with it the matrices
     warnings += instability_warnings(model.state, equations.is_indefinite)
     arrays = cross_sections(equations, energies, job.broadening, job.angular)
-    return Spectrum(**arrays, resonances=found, **provenance(model, settings, warnings))
+    return Spectrum(**arrays, resonances=found, **provenance(model, settings, warnings, energies))
 
 
 def photoionization(
@@ -126,6 +128,9 @@ def photoionization(
     stands for the lower threshold of its two spins or j, and "2p up" or "3p1/2" for just one.
     `tolerance` is that of `ground_state`. With `electron_energies`, a shell, the `energies` count
     from its threshold; the result's `energies` are still the photon's.
+
+    With `CI`, a shell in `partial`, `beta` or `electron_energies` is that of the electron left in
+    the ion, as "2p" for He⁺ 2p. It has no other `form`, no `thresholds` and no relativity.
     """
     system = chosen_system(system, relativistic, nucleus, speed_of_light)
     omega = as_frequencies(energies)
@@ -139,18 +144,23 @@ def photoionization(
         raise InputError("adaptive needs the poles of the whole problem. Use the solver banded.")
     if adaptive and options.solver == "auto":
         options = replace(options, solver="banded")
+    if electron_energies is not None:
+        theory = method_of(system, method)
+        electron_energies = hole_label(atom_of(system), theory, electron_energies)
     job = _Job(
         omega,
         broadening,
         angular,
         checks.integer("max_n", max_n, 1, LARGEST_N) if adaptive else None,
-        None if electron_energies is None else shell_label(atom_of(system), electron_energies),
+        electron_energies,
         Adjustments.checked(system, thresholds, tolerance),
     )
 
     largest = float(omega.max(initial=0))
     with backend_for(system, basis, backend, threads, omega.size, largest) as device:
         model = job.adjustments.model(system, method, basis, device, options.matrix_copies(device))
+        if electron_energies is not None:
+            model = with_hole(model, electron_energies)
         per_shell = 24 if angular else 8
         require_result_room(omega.size, 24 + per_shell * len(model.thresholds))
         size = workload(model.state, job.highest(model), contracted=True)

@@ -10,7 +10,8 @@ from gpuspec import checks
 from gpuspec.backend.arrays import Array, Complexes
 from gpuspec.errors import warn
 from gpuspec.ground.default_basis import AutoBasis
-from gpuspec.ground.methods import Method
+from gpuspec.ground.methods import CI, Method
+from gpuspec.ground.state import GroundState
 from gpuspec.models.interface import Model
 from gpuspec.models.selection import System, backend_for, workload
 from gpuspec.observables.adjustments import Adjustments, Thresholds, chosen_system
@@ -34,6 +35,11 @@ def _alpha(equations: Sternheimer, frequencies: Array) -> Complexes:
     return values
 
 
+def _has_true_lines(state: GroundState) -> bool:
+    """Whether all of the atom's electrons are correlated."""
+    return isinstance(state.method, CI) and state.atom.electrons == 2
+
+
 def _polarizability(
     start: Model, omega: Array, broadening: float, adjustments: Adjustments, options: Options
 ) -> Polarizability:
@@ -43,15 +49,18 @@ def _polarizability(
     alpha = partial(_alpha, equations)
     on_axis = alpha(1j * np.append(0, IMAGINARY_NODES)).real
     static, values = float(on_axis[0]), alpha(omega)
-    warnings = line_warnings(alpha, omega, values, static, min(model.thresholds.values()))
+    warnings = []
+    if not _has_true_lines(model.state):
+        warnings += line_warnings(alpha, omega, values, static, min(model.thresholds.values()))
     warnings += adjustments.doubts(model) + model.doubts(options.form, omega.real)
+    settings = options.settings(broadening) | adjustments.settings()
     warnings += instability_warnings(model.state, equations.is_indefinite)
     return Polarizability(
         static=static,
         frequencies=omega.astype(complex, copy=False),
         values=values,
         _imaginary=on_axis[1:],
-        **provenance(model, options.settings(broadening) | adjustments.settings(), warnings),
+        **provenance(model, settings, warnings, omega.real),
     )
 
 

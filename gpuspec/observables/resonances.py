@@ -176,11 +176,12 @@ def resonances(
         equations = Sternheimer(problem, "poles", timings=model.timings)
         found, warnings = _search(problem, equations, low, high, max_n)
     warnings += instability_warnings(model.state, equations.is_indefinite)
-    warnings += model.doubts(form, np.array([line.energy for line in found]))
+    positions = np.array([line.energy for line in found])
+    warnings += model.doubts(form, positions)
     warnings += adjustments.doubts(model) + fine_structure_doubts(model.state.atom)
     window = [round(end / units.eV, 10) for end in (low, high)]
     settings: Settings = {"form": form, "window_eV": window, "max_n": max_n}
     settings |= adjustments.settings()
-    result = Resonances(resonances=found, **provenance(model, settings, warnings))
+    result = Resonances(resonances=found, **provenance(model, settings, warnings, positions))
     warn(result.warnings)
     return result

@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,18 +13,19 @@ from numpy.typing import ArrayLike
 from gpuspec import checks
 from gpuspec.atomic_files import PathLike
 from gpuspec.atoms.atom import Atom
+from gpuspec.atoms.notation import shell_order
 from gpuspec.backend.arrays import Floats
 from gpuspec.errors import InputError
 from gpuspec.ground.default_basis import AutoBasis
 from gpuspec.ground.dirac.field import require_relativistic_form
-from gpuspec.ground.methods import Method, RangeSeparated, method_kind, named_method
+from gpuspec.ground.methods import CI, Method, RangeSeparated, method_kind, named_method
 from gpuspec.io.tables.text import plain, read_text
 from gpuspec.io.tables.unit_names import parse_unit
-from gpuspec.models.selection import resonance_labels
+from gpuspec.models.selection import hole_shells, resonance_labels
 from gpuspec.observables.adjustments import Adjustments
 from gpuspec.observables.frequencies import as_frequencies
 from gpuspec.scan.model_settings import atoms_of
-from gpuspec.scan.settings import MAX_CASES, Settings, checked_settings, stated_values
+from gpuspec.scan.settings import MAX_CASES, PairLabels, Settings, checked_settings, stated_values
 from gpuspec.units import eV
 
 CHUNK = 1 << 17
@@ -119,10 +121,15 @@ class Job:
 
     @cached_property
     def shells(self) -> list[str]:
-        """Every shell that one of the atoms occupies, by n, l and j."""
-        subshells = [subshell for atom in self.atoms for subshell in atom.subshells]
-        subshells.sort(key=lambda subshell: (subshell.n, subshell.l, subshell.j or 0))
-        return list(dict.fromkeys(subshell.shell for subshell in subshells))
+        """Those of all the cases, by n, l and j."""
+        pairs = product(self.atoms, self.settings["methods"])
+        return sorted({shell for pair in pairs for shell in self.shells_of(*pair)}, key=shell_order)
+
+    def shells_of(self, atom: Atom, method: str) -> list[str]:
+        """Those by which the partial cross sections go, for the method of this name."""
+        if method == CI.name:
+            return self.settings["ci_labels"]["shells"][atom.name]
+        return hole_shells(atom, None, self.highest)
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -133,7 +140,11 @@ class Job:
     @cached_property
     def lines(self) -> list[str]:
         """Every label that a resonance can have."""
-        labels = (label for atom in self.atoms for label in resonance_labels(atom, self.max_n))
+        labels: list[str] = []
+        if self.settings["methods"] != [CI.name]:
+            labels += (label for atom in self.atoms for label in resonance_labels(atom, self.max_n))
+        if "ci_labels" in self.settings:
+            labels += self.settings["ci_labels"]["lines"]
         return list(dict.fromkeys(labels))
 
     def _methods(self, name: str) -> Iterator[tuple[Method, Sequence[int]]]:
@@ -142,9 +153,14 @@ class Job:
             for index, mu in enumerate(self.settings["mu"]):
                 yield named_method(name, mu), [index]
         else:
-            correlation = self.settings["correlation"] if name == "lda" else None
             _, _, mu_count = self.shape
-            yield named_method(name, None, correlation), range(mu_count)
+            yield self._without_mu(name), range(mu_count)
+
+    def _without_mu(self, name: str) -> Method:
+        settings = self.settings
+        if name == CI.name:
+            return CI(settings.get("initial_term"), settings.get("core_polarisation", False))
+        return named_method(name, None, settings["correlation"] if name == "lda" else None)
 
     def cases(self) -> Iterator[Case]:
         """In the order of the store."""
@@ -164,12 +180,29 @@ def _read_toml(path: PathLike) -> Mapping[str, object]:
         ) from None
 
 
+def _pair_labels(job: Job) -> PairLabels:
+    """Raises InputError for an atom, an energy or a basis that the method ci cannot take."""
+    if job.settings["form"] != "full" or "thresholds" in job.settings:
+        raise InputError(
+            "The method ci has only the full form, and correlated thresholds of its own. Leave out "
+            "form and thresholds, or give the other methods a job of their own."
+        )
+    shells, lines = {}, []
+    for case in job.cases():
+        if isinstance(case.method, CI):
+            shells[case.atom.name] = hole_shells(case.atom, case.method, job.highest, job.basis)
+            lines += resonance_labels(case.atom, job.max_n, case.method, job.highest, job.basis)
+    return {"shells": shells, "lines": list(dict.fromkeys(lines))}
+
+
 def read_job(source: PathLike | Mapping[str, object]) -> Job:
     """The job in a TOML file, or in a dictionary of the same form, checked as a whole."""
     given = source if isinstance(source, Mapping) else _read_toml(source)
     job = Job(checked_settings(given))
     checks.integer("The number of cases", math.prod(job.shape), 1, MAX_CASES)
     checks.positive("The highest energy", job.highest)
+    if CI.name in job.settings["methods"]:
+        job = Job({**job.settings, "ci_labels": _pair_labels(job)})
     if job.settings.get("relativistic"):
         for case in job.cases():
             require_relativistic_form(case.method)

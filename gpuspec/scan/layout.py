@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -127,8 +128,8 @@ class Layout:
         return [1] * len(others) + [length]
 
     def shells_of(self, place: Place) -> list[int]:
-        """The indices of the shells that the atom has. The others have no files."""
-        own = {subshell.shell for subshell in self.job.atoms[place[0]].subshells}
+        """The indices of the shells that the case has. The others have no files."""
+        own = self.job.shells_of(self.job.atoms[place[0]], self.job.settings["methods"][place[1]])
         return [index for index, shell in enumerate(self.job.shells) if shell in own]
 
     def case_files(self, place: Place) -> dict[str, str]:
@@ -170,12 +171,12 @@ class Layout:
 def disk_bytes(job: Job) -> int:
     atoms, methods, mus = job.shape
     curves = 0
-    for atom in job.atoms:
-        shells = len({subshell.shell for subshell in atom.subshells})
+    for atom, method in product(job.atoms, job.settings["methods"]):
+        shells = len(job.shells_of(atom, method))
         curves += sum(shells if quantity.by else 1 for quantity in _spectra_of(job))
     curve_bytes = 8 * job.chunks * min(job.points, CHUNK)
     small_files = _SMALL_BYTES_PER_PLACE * atoms * methods * mus
-    return curve_bytes * (1 + methods * mus * curves) + small_files
+    return curve_bytes * (1 + mus * curves) + small_files
 
 
 def chunk_file(name: str, index: Iterable[int]) -> str:

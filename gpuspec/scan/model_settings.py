@@ -7,6 +7,7 @@ from gpuspec import units
 from gpuspec.atoms.atom import Atom, make_atom
 from gpuspec.atoms.hamiltonian import with_hamiltonian
 from gpuspec.errors import InputError
+from gpuspec.ground.methods import CI
 from gpuspec.io.readers.thresholds import threshold_entries
 from gpuspec.observables.adjustments import RELAXED, Adjustments
 from gpuspec.scan.quantities import flag, in_one_unit
@@ -24,6 +25,8 @@ class ModelSettings(TypedDict, total=False):
     thresholds: dict[str, float] | str
     """In eV by shell, or "relaxed"."""
     tolerance: float
+    initial_term: str
+    core_polarisation: bool
 
 
 def _thresholds(given: object, atoms: list[Atom]) -> dict[str, float] | str:
@@ -69,8 +72,31 @@ def _hamiltonian(atom: Atom) -> ModelSettings:
     return settings
 
 
-def model_settings(table: Mapping[str, object], names: list[str]) -> ModelSettings:
-    """From a job's own table, for the atoms with these names."""
+def _pair_settings(
+    table: Mapping[str, Any], atoms: list[Atom], methods: list[str]
+) -> ModelSettings:
+    """Those of the method ci, which the job must have if it sets any."""
+    polarisable = flag("core_polarisation", table.get("core_polarisation", False))
+    term = CI(table.get("initial_term")).initial_term
+    settings: ModelSettings = {}
+    if term is not None:
+        settings["initial_term"] = term
+    if polarisable:
+        settings["core_polarisation"] = True
+    if settings and CI.name not in methods:
+        raise InputError(f"{next(iter(settings))} is for the method ci. Add that, or leave it out.")
+    if term == "1S" and len(methods) > 1 and any(atom.polarised for atom in atoms):
+        raise InputError(
+            "Only ci starts from the term 1S of an open configuration: the other methods would "
+            "start from 3S. Give ci a job of its own."
+        )
+    return settings
+
+
+def model_settings(
+    table: Mapping[str, object], names: list[str], methods: list[str]
+) -> ModelSettings:
+    """From a job's own table, for the atoms and methods with these names."""
     configuration = table.get("configuration")
     if not isinstance(configuration, str | None):
         raise InputError('configuration must be one text for all atoms, such as "[Ne] 3p1".')
@@ -86,4 +112,4 @@ def model_settings(table: Mapping[str, object], names: list[str]) -> ModelSettin
         settings["thresholds"] = _thresholds(table["thresholds"], atoms)
     if tolerance := Adjustments.checked(atoms[0], None, table.get("tolerance")).tolerance:
         settings["tolerance"] = tolerance
-    return settings
+    return settings | _pair_settings(table, atoms, methods)

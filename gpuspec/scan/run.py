@@ -11,8 +11,7 @@ from gpuspec.backend.memory import require_memory
 from gpuspec.backend.select import get_backend
 from gpuspec.backend.threads import MAX_THREADS
 from gpuspec.errors import InputError, warn
-from gpuspec.ground.default_basis import build_basis, first_box
-from gpuspec.models.selection import response_bytes, unknowns
+from gpuspec.models.selection import response_size
 from gpuspec.scan import cluster
 from gpuspec.scan.fan_out import fan_out
 from gpuspec.scan.job import CHUNK, Case, Job, read_job
@@ -32,20 +31,17 @@ BUFFER_BYTES = 200.0
 
 def job_size(job: Job) -> dict[str, float]:
     """Counts, and sizes in GB, from the bases that a first attempt would use."""
-    momentum = (2 * job.highest) ** 0.5
-    bases = {
-        atom: build_basis(job.basis, atom, job.basis.rmax or first_box(atom), momentum)
-        for atom in job.atoms
-    }
     cases = len(list(job.cases()))
+    one_of_each = {(case.atom, type(case.method)): case for case in job.cases()}.values()
+    sizes = [response_size(case.atom, case.method, job.highest, job.basis) for case in one_of_each]
     buffers = BUFFER_BYTES * min(job.points, CHUNK) * len(job.shells)
-    matrices = max(response_bytes(atom, basis) for atom, basis in bases.items())
+    matrices = max(size.bytes for size in sizes)
     return {
         "cases": cases,
         "energies": job.points,
         "solves": cases * job.points,
         "chunks": cases * job.chunks,
-        "largest_unknowns": max(unknowns(atom, basis) for atom, basis in bases.items()),
+        "largest_unknowns": max(size.unknowns for size in sizes),
         "memory_per_worker_GB": (PROCESS_BYTES + buffers + matrices) / 1e9,
         "disk_GB": disk_bytes(job) / 1e9,
     }

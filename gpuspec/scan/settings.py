@@ -5,7 +5,7 @@ left out at their defaults instead, as they are in the stores of earlier release
 """
 
 from collections.abc import Hashable, Mapping
-from typing import Any, TypeAlias, TypedDict, TypeVar, final
+from typing import Any, NotRequired, TypeAlias, TypedDict, TypeVar, final
 
 import numpy as np
 
@@ -62,6 +62,17 @@ class BasisSettings(TypedDict):
     rmax: float | None
 
 
+class PairLabels(TypedDict):
+    """What the method ci adds to the coordinates.
+
+    They take a calculation, and another release may choose others. So the store keeps them.
+    """
+
+    shells: dict[str, list[str]]
+    """The states of each atom's ion."""
+    lines: list[str]
+
+
 class Settings(ModelSettings):
     """A whole job, as plain JSON values."""
 
@@ -76,6 +87,8 @@ class Settings(ModelSettings):
     basis: BasisSettings
     energies: Energies | None
     resonances: ResonanceWindow | None
+    ci_labels: NotRequired[PairLabels]
+    """No key of a job file: `read_job` adds it."""
 
 
 _Table: TypeAlias = dict[str, Any]
@@ -84,7 +97,8 @@ _Value = TypeVar("_Value", bound=Hashable)
 
 _KEYS = {
     "": "atoms methods mu correlation angular form gauge configuration unpolarised thresholds "
-    "relativistic nucleus speed_of_light tolerance energies basis resonances",
+    "relativistic nucleus speed_of_light tolerance initial_term core_polarisation energies basis "
+    "resonances",
     "energies": "from to points values unit",
     "mu": "from to points",
     "basis": "knots splines order rmax",
@@ -100,16 +114,20 @@ def _unknown_key(key: str, name: str) -> InputError:
     return InputError(f"Unknown key {key!r}{where}.{hint} The keys are {', '.join(known)}.")
 
 
+def _spelled(key: object) -> str:
+    return str(key).lower().replace("core_polarization", "core_polarisation")
+
+
 def _table(values: object, name: str) -> _Table:
     """The table [name], with its keys in lower case. The job's own table has the name ""."""
     if not isinstance(values, Mapping):
         raise InputError(f"{name or 'A job'} must be a table with keys from: {_KEYS[name]}.")
-    table = {str(key).lower(): value for key, value in values.items()}
+    table = {_spelled(key): value for key, value in values.items()}
     for key in table:
         if key not in _KEYS[name].split():
             raise _unknown_key(key, name)
     if len(table) < len(values):
-        raise InputError("A key is given twice, in different letter case. Remove one.")
+        raise InputError("A key is given twice, in different letter case or spelling. Remove one.")
     return table
 
 
@@ -266,5 +284,5 @@ def checked_settings(given: Mapping[str, object]) -> Settings:
         "basis": _basis(table.get("basis", {})),
         "energies": energies,
         "resonances": _resonances(table["resonances"], energies) if wants_resonances else None,
-        **model_settings(table, atoms),
+        **model_settings(table, atoms, methods),
     }

@@ -35,12 +35,10 @@ def resonance_variable(quantity: Quantity) -> str:
 def stored_state(model: Model, shells: Sequence[str]) -> CaseValues:
     """The total energy, the basis, and [shell] the lowest threshold: NaN if the atom lacks it."""
     state = model.state
+    shell_of = {orbital.label: orbital.shell for orbital in state.orbitals}
+    edges = [(shell_of.get(hole, hole), edge) for hole, edge in model.thresholds.items()]
     thresholds = [
-        min(
-            (model.thresholds[o.label] for o in state.orbitals if o.shell == shell),
-            default=np.nan,
-        )
-        for shell in shells
+        min((edge for own, edge in edges if own == shell), default=np.nan) for shell in shells
     ]
     return {
         TOTAL_ENERGY.name: state.total_energy,
@@ -57,6 +55,19 @@ def stored_resonances(found: Sequence[Resonance], labels: Sequence[str]) -> Case
         values = [quantity.read(by_label[x]) if x in by_label else np.nan for x in labels]
         stored[resonance_variable(quantity)] = quantity.converted(np.array(values, float))
     return stored
+
+
+def unstored_warnings(found: Sequence[Resonance], labels: Sequence[str]) -> list[str]:
+    """About resonances whose label is not among these, or is taken by another."""
+    kept = {line.label: line for line in found if line.label in labels}
+    lost = [line for line in found if kept.get(line.label) is not line]
+    if not lost:
+        return []
+    energies = ", ".join(f"{POSITION.converted(line.energy):.6g}" for line in lost)
+    return [
+        f"The resonances at {energies} eV have no label of their own, and are not in the store. "
+        "The command `resonances` lists them."
+    ]
 
 
 def stored_spectra(arrays: Mapping[str, object]) -> ChunkValues:

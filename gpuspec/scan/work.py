@@ -20,6 +20,7 @@ from gpuspec.scan.variables import (
     stored_resonances,
     stored_spectra,
     stored_state,
+    unstored_warnings,
 )
 from gpuspec.solvers.sternheimer import Sternheimer
 
@@ -61,7 +62,7 @@ def _prepare(job: Job, case: Case, device: Backend) -> Prepared:
         low, high = job.window
         found, doubts = find_resonances(problem, low, high, job.max_n, model.timings)
         values |= stored_resonances(found, job.lines)
-        warnings += doubts + fine_structure_doubts(case.atom)
+        warnings += doubts + fine_structure_doubts(case.atom) + unstored_warnings(found, job.lines)
     if job.points:
         equations = Sternheimer(problem, highest=job.highest).moved_to(get_backend("cpu", 1))
         warnings += instability_warnings(model.state, equations.is_indefinite)

@@ -18,8 +18,9 @@ from gpuspec.backend.arrays import Floats
 from gpuspec.errors import InputError, UnboundError
 from gpuspec.ground.methods import LDA, KohnSham, Method, require_mean_field
 from gpuspec.ground.potential import RadialFunction, sampled, tail_charge
-from gpuspec.ground.solve import ground_state, local_potential
+from gpuspec.ground.solve import local_potential
 from gpuspec.ground.state import GroundState
+from gpuspec.models.ground_state import ground_state
 from gpuspec.radial.basis import Basis, graded_cells
 from gpuspec.radial.eigenstates import box_states
 from gpuspec.radial.splines import Splines

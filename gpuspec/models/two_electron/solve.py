@@ -76,15 +76,20 @@ class Correlated:
     state: PairState
 
 
-def _require_room(job: PairJob, levels: Sequence[IonState], basis: Basis) -> None:
-    if basis.splines < FEWEST_SPLINES:
-        raise InputError(f"{basis.splines} splines are too few for the method ci: use 60 or more.")
+def pair_bytes(job: PairJob, levels: Sequence[IonState], basis: Basis) -> float:
+    """An estimate of the memory that the dipole's problem takes."""
     l_max = job.l_max(levels)
     rows = (
         2 * len(levels) * basis.splines + l_max * (pseudostate_count(0, job.method.extra) + 3) ** 2
     )
+    return 8.0 * MATRIX_COPIES * rows**2 + integral_bytes(basis.splines, basis.order, 2 * l_max + 1)
+
+
+def _require_room(job: PairJob, levels: Sequence[IonState], basis: Basis) -> None:
+    if basis.splines < FEWEST_SPLINES:
+        raise InputError(f"{basis.splines} splines are too few for the method ci: use 60 or more.")
     require_memory(
-        8.0 * MATRIX_COPIES * rows**2 + integral_bytes(basis.splines, basis.order, 2 * l_max + 1),
+        pair_bytes(job, levels, basis),
         f"The two electrons of {job.pair.atom} in {basis}, with {len(levels)} states of the ion,",
         "Lower the highest energy, or use fewer splines.",
         job.backend.free_memory(),
