@@ -19,6 +19,9 @@ from gpuspec.models.two_electron.configurations import Configurations, Rung
 from gpuspec.models.two_electron.ion import Ion
 from gpuspec.radial.splines import unpack
 
+FEW_DENSITIES = 3
+"""Up to this many for each field, densities are cheaper than unpacking the fields."""
+
 
 class Group(NamedTuple):
     """A stretch of one ladder."""
@@ -58,6 +61,7 @@ class _Products:
     def __init__(self, ion: Ion, configurations: Configurations) -> None:
         self.ion, self.ladders, self.total = ion, configurations.ladders, configurations.total
         self.backend, self.xp = ion.space.backend, ion.space.backend.xp
+        self._densities: dict[tuple[Group, Group], Array] = {}
         self._fields: dict[tuple[Group, Group, int], Array] = {}
         self._on_backend = [self.xp.asarray(ladder.vectors) for ladder in self.ladders]
         if ion.polarisation is not None:
@@ -66,13 +70,28 @@ class _Products:
     def _vectors(self, group: Group) -> Floats:
         return self.ladders[group.l].vectors[group.places]
 
+    def _density(self, a: Group, c: Group) -> Array:
+        """[a and c, offset, spline]."""
+        if (a, c) not in self._densities:
+            pairs = pair_densities(self._vectors(a), self._vectors(c), self.ion.space.basis.order)
+            self._densities[a, c] = self.xp.asarray(pairs)
+        return self._densities[a, c]
+
     def _field(self, a: Group, c: Group, k: int) -> Array:
         """[a and c, offset, spline]."""
         if (a, c, k) not in self._fields:
-            pairs = pair_densities(self._vectors(a), self._vectors(c), self.ion.space.basis.order)
             table = self.ion.space.coulomb.integrals(k)
-            self._fields[a, c, k] = self.backend.direct(table, self.xp.asarray(pairs))
+            self._fields[a, c, k] = self.backend.direct(table, self._density(a, c))
         return self._fields[a, c, k]
+
+    def _between(self, fields: Array, b: Group, d: Group) -> Array:
+        """[field, b and d]. Two large groups have too many densities to form them."""
+        if b.size * d.size <= FEW_DENSITIES * len(fields):
+            densities = self._density(b, d)
+            return fields.reshape(len(fields), -1) @ densities.reshape(len(densities), -1).T
+        left, right = self._on_backend[b.l][b.places], self._on_backend[d.l][d.places]
+        half = unpack(self.xp, fields).reshape(-1, right.shape[1]) @ right.T
+        return left @ half.reshape(len(fields), -1, d.size)
 
     def _factors(self, bra: Block, ket: Block) -> dict[int, float]:
         (a, b), (c, d) = bra, ket
@@ -83,15 +102,13 @@ class _Products:
         (a, b), (c, d) = bra, ket
         if a.size * c.size > b.size * d.size:  # the fewer densities make the fields
             return self._repulsion((b, a), (d, c)).transpose(1, 0, 3, 2)
-        if b.size < d.size:  # and the smaller group meets them first
+        if a > c:  # the two orders of a and c share their fields
             return self._repulsion(ket, bra).transpose(2, 3, 0, 1)
         terms = [factor * self._field(a, c, k) for k, factor in self._factors(bra, ket).items()]
         if not terms:
             return self.xp.zeros((a.size, b.size, c.size, d.size))
-        fields = unpack(self.xp, sum(terms[1:], terms[0]))
-        left, right = self._on_backend[b.l][b.places], self._on_backend[d.l][d.places]
-        half = (fields.reshape(-1, right.shape[1]) @ right.T).reshape(len(fields), -1, d.size)
-        return (left @ half).reshape(a.size, c.size, b.size, d.size).transpose(0, 2, 1, 3)
+        elements = self._between(sum(terms[1:], terms[0]), b, d)
+        return elements.reshape(a.size, c.size, b.size, d.size).transpose(0, 2, 1, 3)
 
     def _separable(self, bra: Block, ket: Block) -> list[tuple[Floats, Floats]]:
         """The terms of the form x_ac y_bd."""
