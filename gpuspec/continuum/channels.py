@@ -72,6 +72,21 @@ class Channel:
 
 
 @dataclass(frozen=True, eq=False)
+class Eigenchannels:
+    """The combinations, within each threshold, that a 1/r² field does not couple."""
+
+    centrifugal: Floats
+    """[eigenchannel] what takes the place of l(l + 1). It may be negative."""
+    rotation: Floats
+    """[channel, eigenchannel]."""
+
+    def subset(self, indices: Sequence[int]) -> "Eigenchannels":
+        """`indices` has all the channels of a threshold, or none."""
+        chosen = list(indices)
+        return Eigenchannels(self.centrifugal[chosen], self.rotation[np.ix_(chosen, chosen)])
+
+
+@dataclass(frozen=True, eq=False)
 class ChannelTable:
     """Beyond `radius`, in bohr, the electron of every channel sees only the potential -charge/r."""
 
@@ -81,6 +96,8 @@ class ChannelTable:
     lag: Lag | None = None
     """Of channels that the fields outside still couple."""
     speed_of_light: float = math.inf
+    eigenchannels: Eigenchannels | None = None
+    """With them, a column of E and its β belong to an eigenchannel, and so does the lag."""
 
     def __len__(self) -> int:
         return len(self.channels)
@@ -102,7 +119,9 @@ class ChannelTable:
 
     def subset(self, indices: Sequence[int]) -> "ChannelTable":
         lag = None if self.lag is None else self.lag.subset(indices)
-        return replace(self, channels=tuple(self.channels[i] for i in indices), lag=lag)
+        eigen = None if self.eigenchannels is None else self.eigenchannels.subset(indices)
+        channels = tuple(self.channels[i] for i in indices)
+        return replace(self, channels=channels, lag=lag, eigenchannels=eigen)
 
     @property
     def relativistic(self) -> bool:
@@ -117,6 +136,8 @@ class ChannelTable:
     @property
     def centrifugal(self) -> Floats:
         """[channel] the l(l + 1) of each one's wave outside the box."""
+        if self.eigenchannels is not None:
+            return self.eigenchannels.centrifugal
         l = self.dirac_s if self.relativistic else np.array([c.l for c in self.channels], float)
         return l * (l + 1)
 

@@ -7,6 +7,7 @@ weights w and f of the table of channels,
 
 All amplitudes are taken times the W of the hole's highest l. That drops out of β, and the rate of
 its phase is taken off τ. Where a shell has several holes, each counts with its intensity.
+Amplitudes that come from eigenchannels are taken times the W of l = 0 instead.
 """
 
 from collections.abc import Sequence
@@ -18,6 +19,7 @@ from gpuspec.backend.arrays import Array, Floats, Mask
 from gpuspec.backend.problems import ON_THRESHOLD
 from gpuspec.continuum.channels import Hole
 from gpuspec.continuum.coulomb import effective
+from gpuspec.continuum.far_field import FarField
 from gpuspec.continuum.outgoing_waves import PhaseRate, barrier_phase, wave_ratio
 from gpuspec.solvers.sternheimer import Solution, Sternheimer
 
@@ -55,15 +57,18 @@ def _is_open(hole: Hole, energies: Floats | float) -> Mask:
 class Emission:
     """Collects both observables by shell, a chunk of frequencies at a time."""
 
-    def __init__(self, equations: Sternheimer, energies: Floats) -> None:
-        self.equations, self.energies = equations, energies
+    def __init__(
+        self, equations: Sternheimer, energies: Floats, far_field: FarField | None
+    ) -> None:
+        self.equations, self.energies, self.far_field = equations, energies, far_field
         self.backend, self.table = equations.backend, equations.table
         self.asymmetry = {shell: np.full(energies.size, np.nan) for shell in equations.shells}
         self.delay = {shell: np.full(energies.size, np.nan) for shell in equations.shells}
         highest = energies.max(initial=0)
         self.holes = {h: own for h, own in self.table.by_hole().items() if _is_open(h, highest)}
         """The channels of each hole that opens, by rising l."""
-        self.l: list[float] = (np.sqrt(self.table.centrifugal + 0.25) - 0.5).tolist()
+        centrifugal = self.table.centrifugal if far_field is None else np.zeros(len(self.table))
+        self.l: list[float] = (np.sqrt(centrifugal + 0.25) - 0.5).tolist()
         """[channel] of the waves outside. With relativity it is a little below the whole number."""
         self.relativity = self.table.speed_of_light**-2
         charge, radius = self.table.charge, self.table.radius
@@ -92,6 +97,8 @@ class Emission:
         waves, slopes = self.equations.rule.waves(omega, solution.amplitudes, solution.beta)
         if self.free_waves is not None:
             waves = self.free_waves(waves, slopes / 2)
+        if self.far_field is not None:
+            return dict(enumerate(self.far_field.amplitudes(omega, waves, solution.beta)))
         amplitudes = {}
         for *lower, top in self.holes.values():
             amplitudes[top] = waves[top]

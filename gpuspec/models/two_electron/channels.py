@@ -61,12 +61,19 @@ def _outer_fields(ion: Ion, final: Configurations) -> dict[int, Floats]:
     return fields
 
 
+def _threshold(ion: Ion, own: PairChannel, thresholds: Mapping[str, float]) -> float:
+    """Without a core the states of one n are degenerate. Only the basis has raised some of them."""
+    if ion.core:
+        return thresholds[own.ion.label]
+    return min(thresholds[shell_name(own.ion.n, l)] for l in range(own.ion.n))
+
+
 def table_of(
     ion: Ion, final: Configurations, thresholds: Mapping[str, float], wall: bool
 ) -> tuple[ChannelTable, Floats | None]:
     """And the rotation to the combinations that leave the box freely, unless it has a wall."""
     channels = tuple(
-        _channel(ion.pair, final, own, thresholds[own.ion.label]) for own in final.channels
+        _channel(ion.pair, final, own, _threshold(ion, own, thresholds)) for own in final.channels
     )
     charge, rmax = float(ion.charge - 1), ion.space.basis.rmax
     if wall:
