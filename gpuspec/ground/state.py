@@ -29,7 +29,7 @@ from gpuspec.ground.default_basis import AutoBasis
 from gpuspec.ground.dirac.field import DiracSpace
 from gpuspec.ground.energy_parts import EnergyParts, energy_parts
 from gpuspec.ground.mean_field import TOLERANCE, Discretisation
-from gpuspec.ground.methods import Method
+from gpuspec.ground.methods import CI, Method
 from gpuspec.ground.orbitals import Orbital
 from gpuspec.ground.space import Space
 from gpuspec.radial.basis import Basis
@@ -160,11 +160,16 @@ class GroundState(Result):
             *self._job_facts(),
             *run_facts(self.backend, self.timings, self.warnings),
             Quantity("iterations", outputs=Output.FILES).of(self.iterations),
-            Quantity("spherically_averaged").of(not self.atom.spherical),
+            Quantity("spherically_averaged").of(self._is_averaged),
             TOTAL_ENERGY.of(self.total_energy),
             *(Quantity(f"{name}_energy", HARTREE).of(part) for name, part in parts.items()),
             Quantity("virial_ratio").of(self.virial_ratio),
         ]
+
+    @property
+    def _is_averaged(self) -> bool:
+        """Whether it is the average of a configuration's terms. A correlated state is one term."""
+        return not self.atom.spherical and not isinstance(self.method, CI)
 
     @cached_property
     def _parts(self) -> EnergyParts:

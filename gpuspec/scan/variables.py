@@ -47,9 +47,14 @@ def stored_state(model: Model, shells: Sequence[str]) -> CaseValues:
     }
 
 
+def _by_label(found: Sequence[Resonance]) -> dict[str, Resonance]:
+    """Of several with one label, the first."""
+    return {line.label: line for line in reversed(found)}
+
+
 def stored_resonances(found: Sequence[Resonance], labels: Sequence[str]) -> CaseValues:
     """[line] arrays for the lines with these labels, with NaN for one that was not found."""
-    by_label = {line.label: line for line in found}
+    by_label = _by_label(found)
     stored: CaseValues = {}
     for quantity in OF_A_RESONANCE:
         values = [quantity.read(by_label[x]) if x in by_label else np.nan for x in labels]
@@ -59,8 +64,8 @@ def stored_resonances(found: Sequence[Resonance], labels: Sequence[str]) -> Case
 
 def unstored_warnings(found: Sequence[Resonance], labels: Sequence[str]) -> list[str]:
     """About resonances whose label is not among these, or is taken by another."""
-    kept = {line.label: line for line in found if line.label in labels}
-    lost = [line for line in found if kept.get(line.label) is not line]
+    by_label = _by_label(found)
+    lost = [line for line in found if line.label not in labels or by_label[line.label] is not line]
     if not lost:
         return []
     energies = ", ".join(f"{POSITION.converted(line.energy):.6g}" for line in lost)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 
-from gpuspec.atoms.atom import Atom
 from gpuspec.declarations.common import (
     run_facts,
     setting_facts,
@@ -20,14 +19,14 @@ THRESHOLDS = Quantity("thresholds", EV)
 STATIC_POLARIZABILITY = Quantity("polarizability", ATOMIC)
 
 
-def _averaging_facts(atom: Atom) -> list[Fact]:
-    """Nothing for an atom that one determinant describes."""
-    if atom.spherical:
+def _averaging_facts(state: GroundState) -> list[Fact]:
+    """Nothing for a state of one term."""
+    if not state._is_averaged:
         return []
     return [
         Quantity("spherically_averaged", outputs=Output.FILES).of(True),
         Quantity("open_shells").of("configuration average, without multiplets"),
-        Quantity("unpolarised").of(not atom.polarised),
+        Quantity("unpolarised").of(not state.atom.polarised),
     ]
 
 
@@ -48,7 +47,7 @@ class ResponseResult(Result):
     def _facts(self) -> list[Fact]:
         return [
             *self.state._job_facts(),
-            *_averaging_facts(self.state.atom),
+            *_averaging_facts(self.state),
             *setting_facts(self.settings),
             *run_facts(self.backend, self.timings, self.warnings),
             THRESHOLDS.of(self.thresholds),
