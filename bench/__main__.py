@@ -20,6 +20,7 @@ NAMES = [
     "xrays",
     "open_shells",
     "relativity",
+    "two_electrons",
     "launches",
     "scans",
     "startup",
@@ -28,6 +29,7 @@ NAMES = [
     "subshells",
     "heavy_atoms",
     "topbase",
+    "doubly_excited",
     "thresholds",
 ]
 
