@@ -1,7 +1,10 @@
 """Where a command's result goes."""
 
+import re
 import sys
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +12,7 @@ from typing import Any
 import click
 
 from gpuspec.atomic_files import check_writable
-from gpuspec.errors import InputError
+from gpuspec.errors import GpuspecWarning, InputError
 from gpuspec.ground.methods import CI
 from gpuspec.io.exports.error_estimate import with_errors
 from gpuspec.io.exports.export import export, write_json, writer_for
@@ -17,20 +20,26 @@ from gpuspec.io.records import record
 from gpuspec.plot.figures import figure, figure_format
 from gpuspec.radial.basis import Basis
 
+CI_KNOT_DENSITY = 1.15
+"""Its error lies mostly in its configurations, and each of its many channels holds all splines."""
 
-def _enlarged(used: Basis, settings: Mapping[str, Any]) -> dict[str, object]:
-    """The settings that change for the larger run of --check, after a first in the basis `used`.
 
-    CI takes more configurations. Its basis grows to suit them, unless the user has fixed it.
-    """
-    method, request = settings.get("method"), settings["basis"]
+def _enlarged(used: Basis, method: object) -> dict[str, object]:
+    """The settings that change for the larger run of --check, after a first in the basis `used`."""
     if not isinstance(method, CI):
         return {"basis": used.enlarged()}
-    is_fixed = request.splines or request.rmax
-    return {
-        "method": replace(method, extra=method.extra + 1),
-        "basis": used.enlarged() if is_fixed else request,
-    }
+    more_configurations = replace(method, extra=method.extra + 1)
+    return {"basis": used.enlarged(CI_KNOT_DENSITY), "method": more_configurations}
+
+
+@contextmanager
+def _without_repeating(known: Iterable[str]) -> Iterator[None]:
+    """Drops the warnings that differ from known ones only in their numbers."""
+    with warnings.catch_warnings():
+        for message in known:
+            pattern = r"[\d.]+".join(map(re.escape, re.split(r"[\d.]*\d", message)))
+            warnings.filterwarnings("ignore", pattern + "$", GpuspecWarning)
+        yield
 
 
 @dataclass(frozen=True)
@@ -63,7 +72,8 @@ class Output:
                 settings |= {"energies": result.energies, "adaptive": False}
                 settings["electron_energies"] = None
             basis = getattr(result, "state", result).basis
-            larger = job(**settings | _enlarged(basis, settings))
+            with _without_repeating(getattr(result, "warnings", ())):
+                larger = job(**settings | _enlarged(basis, settings.get("method")))
         self.deliver(result, larger)
 
     def deliver(self, result: object, larger: object = None) -> None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpuspec.angular.terms import Term
+from gpuspec.atoms.atom import Atom
 from gpuspec.backend.arrays import Floats
 from gpuspec.observables.results.lines import BoxStates, Line
 from gpuspec.radial.basis import Basis
@@ -103,7 +104,7 @@ def _instability(line: Line, term: Term) -> str:
 
 
 def line_warnings(
-    found: Sequence[Line], count: int, term: Term, rmax: float, tail: bool
+    found: Sequence[Line], count: int, term: Term, rmax: float, tail: bool, atom: Atom
 ) -> list[str]:
     """About lines that are unstable, squeezed by the box, or fewer than `count`."""
     messages = [_instability(line, term) for line in found if line.unstable]
@@ -117,6 +118,8 @@ def line_warnings(
         messages.append(f"The {rmax:g} bohr box distorts {', '.join(squeezed)}. {remedy}")
     if len(found) < count:
         cause = "are bound, since this method and form have no Coulomb tail."
+        if atom.charge < 0:
+            cause = f"are bound: {atom} is an anion, which has no Rydberg series."
         if tail:
             cause = f"fit in the {rmax:g} bohr box. {remedy}"
         messages.append(f"Only {len(found)} of the {count} {term} lines asked for {cause}")

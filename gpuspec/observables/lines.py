@@ -82,7 +82,7 @@ def lines_in_fitting_box(
         has_all = len(found) == count or tail <= 0
         if has_all and not any(line.distorted for line in found):
             break
-    warnings = line_warnings(found, count, term, box.rmax, tail > 0)
+    warnings = line_warnings(found, count, term, box.rmax, tail > 0, model.state.atom)
     warnings += continuum_warnings(box, momentum)
     warnings += slow_wave_warnings(box, tail)
     if tail > 0:  # with no tail at all, the missing lines have been reported
@@ -137,6 +137,8 @@ def lines(
             raise InputError(
                 f"continuum is a photon energy, so it must pass the threshold, {edge / eV:.4g} eV."
             )
+        if continuum and isinstance(model.state.method, CI):  # it needs the ion's states up there
+            model = model.resolving(continuum)
         fitted = lines_in_fitting_box(model, chosen, request, count, continuum)
     settings: Settings = {"form": form, "gauge": gauge, "continuum_Ha": continuum}
     notes += adjustments.doubts(fitted.model)

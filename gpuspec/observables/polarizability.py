@@ -86,7 +86,7 @@ def polarizability(
     """The static polarizability, C6, and α(ω + i broadening) at `frequencies` [frequency], in Ha.
 
     Frequencies may be real, imaginary (`1j * xi`) or complex, with neither part negative. The other
-    arguments are those of `photoionization`.
+    arguments are those of `photoionization`. With `CI` it is the two electrons', without a core's.
     """
     system = chosen_system(system, relativistic, nucleus, speed_of_light)
     omega = as_frequencies(frequencies, "frequencies", allow_complex=True)

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from gpuspec.backend.arrays import Array, Floats, Integers
 from gpuspec.declarations.quantity import Quantity
 from gpuspec.ground.state import GroundState
+from gpuspec.models.two_electron.state import PairState
 from gpuspec.observables.results.base import ResponseResult
 from gpuspec.units import eV
 
@@ -55,7 +56,10 @@ def title(state: GroundState, response: bool = True) -> str:
     """Such as "Be, TDHF" or "Xe, relativistic TDHF"; "Be, HF" if it is not of a response."""
     method = literal(str(state.method)).replace("(mu", r"($\mu$")
     prefix = state.method._response_prefix if response else ""
-    return atom_title(state.atom.name, prefix + method, state.atom.relativistic)
+    atom = state.atom.name
+    if isinstance(state, PairState) and not state.atom.spherical:
+        atom += f" {state.atom.configuration} {state.term}"
+    return atom_title(atom, prefix + method, state.atom.relativistic)
 
 
 def response_title(result: ResponseResult) -> str:

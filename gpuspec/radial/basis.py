@@ -125,10 +125,11 @@ class Basis:
         """The caller's own breakpoints [cell + 1] in bohr: increasing, from 0 to the box radius."""
         return cls(breakpoints, order)  # type: ignore[arg-type]
 
-    def enlarged(self) -> "Basis":
-        """Knots 1.4 times as dense in a box 1.3 times as large, to estimate a basis error."""
+    def enlarged(self, density: float = 1.4) -> "Basis":
+        """Knots `density` times as dense in a box 1.3 times as large, to estimate a basis error."""
+        density = checks.number("density", density, 1, 10)
         points = np.array(self.breakpoints)
-        places = np.linspace(0, points.size - 1, math.ceil(1.4 * (points.size - 1)) + 1)
+        places = np.linspace(0, points.size - 1, math.ceil(density * (points.size - 1)) + 1)
         inner = np.interp(places, np.arange(points.size), points)
         cells = math.ceil(0.3 * self.rmax / (inner[-1] - inner[-2]))
         outer = np.linspace(self.rmax, float(f"{1.3 * self.rmax:.6g}"), cells + 1)

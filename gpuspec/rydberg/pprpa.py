@@ -293,7 +293,7 @@ def pprpa(
         if may_be_coarse(request):
             notes += orbital_warnings(Discretisation(whole, box, device))
             notes += slow_wave_warnings(box, charge)
-    notes += line_warnings(found.lines, count, chosen, box.rmax, charge > 0)
+    notes += line_warnings(found.lines, count, chosen, box.rmax, charge > 0, whole)
 
     settings: Settings = {"form": form, "l_max": l_max}
     if series:

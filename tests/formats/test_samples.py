@@ -11,7 +11,7 @@ import gpuspec as gs
 from gpuspec.atoms.atom import make_atom
 from gpuspec.io.readers.measured import read_exported
 from gpuspec.io.records import record
-from gpuspec.units import eV
+from gpuspec.units import Mb, eV
 from tests.support.commands import answer, refused
 from tests.support.results import RESULTS
 
@@ -152,6 +152,29 @@ def test_a_relativistic_store(folder):
     scan = gs.run_scan(job | {"energies": {"values": [30, 40]}}, "scan.zarr")
     assert (scan.done, scan.computed_chunks, scan.repairs) == (2, 0, ())
     assert list(scan.dataset().shell.values) == ["1s", "2s", "2p1/2", "2p3/2"]
+
+
+def test_results_of_two_correlated_electrons(folder):
+    unpack("results_two_electrons.zip")
+    state = gs.load("metastable.npz")
+    assert (state.method, state.term) == (gs.CI("1S"), "1S")
+    assert state.thresholds["1s"] == pytest.approx(0.14597, abs=2e-5)  # the exact 2 1S
+    assert gs.load("polarised_core.npz").method == gs.CI(core_polarisation=True, extra=1)
+    assert gs.load("pair_lines.npz").lines[0].label == "1s->2p"
+
+    spectrum = gs.load("pair_spectrum.npz")
+    assert sum(spectrum.partial.values()) == pytest.approx(spectrum.cross_section)
+    for name in "spectrum.csv", "spectrum.json":
+        satellite = read_exported(name).columns["partial_2p_Mb"]
+        assert satellite == pytest.approx(spectrum.partial["2p"] / Mb)
+
+
+def test_a_store_of_two_correlated_electrons(folder):
+    unpack("results_two_electrons.zip")
+    job = {"atoms": "He", "methods": ["hf", "ci"], "energies": {"values": [30, 70]}}
+    scan = gs.run_scan(job, "scan.zarr")
+    assert (scan.done, scan.computed_chunks, scan.repairs) == (2, 0, ())
+    assert list(scan.dataset().shell.values) == ["1s", "2s", "2p", "3s", "3p", "3d"]
 
 
 def test_earlier_states_have_a_point_nucleus_and_no_relativity(samples):

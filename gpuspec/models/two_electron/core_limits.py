@@ -45,8 +45,9 @@ def gauge_difference(problem: Callable[[Request], Problem], energies: Floats) ->
 
 def gauge_warning(difference: float, is_static: bool) -> str:
     quantity = "static polarizability" if is_static else "cross section"
+    percent = float(f"{100 * difference:.2g}")
     return (
-        f"With a frozen core the two gauges differ by {100 * difference:.2g}% in the {quantity}. "
+        f"With a frozen core the two gauges differ by {percent:g}% in the {quantity}. "
         "Take that as the model's error; the length gauge is usually the better."
     )
 

@@ -19,8 +19,9 @@ class PairState(GroundState):
     """The state of the method `CI`.
 
     Its `orbitals` are the frozen core's, and the Dyson orbitals of the pair, whose energies are
-    minus the ionization energies. The correlation energy is the distance from HF. It and the
-    exchange energy are NaN for an excited state.
+    minus the ionization energies. The kinetic, nuclear and Hartree energies are those of the
+    correlated state. The correlation energy is the distance from HF, and the exchange energy is
+    what remains of the total, which is not HF's. Those two are NaN for an excited state.
     """
 
     term: str
