@@ -123,7 +123,7 @@ class TwoElectrons:
             "l_max": len(self.ion.orbitals) - 1,
         }
         if self.ion.polarisation is not None:
-            facts["core_polarizability"] = round(self.ion.polarisation.alpha, 6)
+            facts["core_polarizability_au"] = round(self.ion.polarisation.alpha, 6)
         if self.ion.core:
             facts["gauge_difference"] = round(self._gauge_difference(energies), 4)
         return facts
