@@ -164,7 +164,8 @@ def require_mean_field(method: Method, what: str, remedy: str) -> None:
 
 
 _MEAN_FIELDS: tuple[type[Method], ...] = (LDA, HF, RSH, LRSH, RSHEXX, KohnSham)
-_BY_NAME = {kind.name: kind for kind in (*_MEAN_FIELDS, CI)}
+_KINDS: tuple[type[Method], ...] = *_MEAN_FIELDS, CI
+_BY_NAME = {kind.name: kind for kind in _KINDS}
 _BY_NAME |= {f"td{kind.name}": kind for kind in _MEAN_FIELDS} | {"rpae": HF}
 
 
