@@ -27,10 +27,12 @@ FAR = 80
 """From k(r) r = FAR + |l(l + 1)| on, the centrifugal term is a small perturbation."""
 NODES = 8
 """Of the quadrature, for each factor e in the radius."""
-STEP = 0.125
-"""In ln E, of the table of phases."""
-SLOWEST = 1e-8
-"""The E R² at which that table starts. Slower electrons get its first entry."""
+STEP = 0.06
+"""In ln(k + k₀), of the table of phases."""
+COULOMB_SHARE = 0.3
+"""k₀ over √(charge/R). An ion speeds up the slowest electrons, so their phases are smooth in k."""
+SLOWEST = 1e-4
+"""The kR at which that table starts. Slower electrons get its first entry."""
 
 
 def _gained(
@@ -73,24 +75,29 @@ class FarField:
 
         assert table.eigenchannels is not None
         self.backend, self.rotation = backend, backend.xp.asarray(table.eigenchannels.rotation)
-        self.slowest = SLOWEST / table.radius**2
+        self.slowest = (SLOWEST / table.radius) ** 2 / 2
+        self.offset = COULOMB_SHARE * math.sqrt(max(table.charge, 0) / table.radius)
         self.phases: dict[float, tuple[Array, CubicSpline]] = {}
-        """By open threshold: its channels, and their phases as a function of ln E."""
+        """By open threshold: its channels, and their phases as a function of ln(k + k₀)."""
         for threshold in np.unique(table.thresholds[table.thresholds <= highest + self.slowest]):
             own = np.flatnonzero(table.thresholds == threshold)
-            top = math.log(max(highest - threshold, 1e-3)) + 4 * STEP
-            logarithms = np.arange(math.log(self.slowest), top, STEP)
+            first, last = self._logarithms(np.array([0.0, max(highest - threshold, 1e-3)]))
+            logarithms = np.arange(first, last + 4 * STEP, STEP)
+            energies = (np.exp(logarithms) - self.offset) ** 2 / 2
             phases = phases_from_s(
-                backend, table.centrifugal[own], table.charge, table.radius, np.exp(logarithms)
+                backend, table.centrifugal[own], table.charge, table.radius, energies
             )
             spline = CubicSpline(logarithms, phases, axis=1)
             self.phases[float(threshold)] = backend.xp.asarray(own), spline
+
+    def _logarithms(self, energies: Floats) -> Floats:
+        return np.log(np.sqrt(2 * np.maximum(energies, self.slowest)) + self.offset)
 
     def amplitudes(self, omega: Array, x: Array, beta: Array) -> Array:
         """[channel, frequency] A exp(i arg W_s), scaled so that |A|² is the flux Im β |x|²."""
         xp, energies = self.backend.xp, self.backend.to_host(omega)
         waves = x * xp.sqrt(xp.maximum(beta.imag, 0.0))
         for threshold, (own, phases) in self.phases.items():
-            logarithms = np.log(np.maximum(energies - threshold, self.slowest))
-            waves[own] *= xp.exp(-1j * xp.asarray(phases(logarithms)))
+            turn = phases(self._logarithms(energies - threshold))
+            waves[own] *= xp.exp(-1j * xp.asarray(turn))
         return self.rotation @ waves.real + 1j * (self.rotation @ waves.imag)
