@@ -5,6 +5,9 @@ orbitals, which vanish at the edge of the box. The outer ones fill up the space 
 
 The pseudostates span the ion's Sturmians, (h + ζ²/2) u = λ u/r, which all decay as exp(-ζr).
 Correlation in a high l sits closer to the nucleus, so ζ grows as 1 + l/3.
+
+Doubly excited states are as large as the ion's highest state, which those do not reach. The open
+box therefore gets a few diffuse Sturmians too, with the decay of that state.
 """
 
 import math
@@ -19,6 +22,8 @@ from gpuspec.radial.eigenstates import eigenstates, starting_positive
 
 ANION_SOFTENING = 0.8
 """ζ is the decay of the ion's ground state, times this for an anion's diffuse outer electron."""
+DIFFUSE = 3
+"""How many diffuse Sturmians each l gets."""
 INDEPENDENT = 1e-5
 """What is left of a Sturmian beside the true states has to be this large to count."""
 
@@ -44,17 +49,25 @@ def _by_energy(ion: Ion, l: int, vectors: Floats) -> Floats:
     return starting_positive(mixtures.T @ vectors)
 
 
-def _pseudostates(ion: Ion, l: int, true: int, count: int) -> Floats:
+def _sturmians(ion: Ion, l: int, decay: float, count: int) -> Floats:
+    """[orbital of the ion, Sturmian] the lowest ones."""
     orbitals, splines = ion.orbitals[l], ion.space.splines
-    decay = math.sqrt(-2 * ion.state(ion.pair.inner, 0).energy) * (1 + l / 3)
-    if ion.pair.atom.charge < 0:
-        decay *= ANION_SOFTENING
     shifted = orbitals @ ion.hamiltonians[l] @ orbitals.T + decay**2 / 2 * np.eye(len(orbitals))
     weight = orbitals @ splines.matrix(1 / splines.r) @ orbitals.T
     definite = shifted + ion.charge * weight  # the same Sturmians, with every λ above zero
-    sturmians = scipy.linalg.eigh(weight, definite)[1][:, -count:]
+    return scipy.linalg.eigh(weight, definite)[1][:, -count:]
+
+
+def _pseudostates(ion: Ion, l: int, true: int, count: int, top: float | None) -> Floats:
+    decay = math.sqrt(-2 * ion.state(ion.pair.inner, 0).energy) * (1 + l / 3)
+    if ion.pair.atom.charge < 0:
+        decay *= ANION_SOFTENING
+    sturmians = _sturmians(ion, l, decay, count)
+    if top is not None:
+        diffuse = _sturmians(ion, l, ion.charge / top, true + DIFFUSE)[:, :DIFFUSE]
+        sturmians = np.hstack([sturmians, diffuse])
     span, sizes, _ = np.linalg.svd(np.linalg.qr(sturmians).Q[true:], full_matrices=False)
-    return _by_energy(ion, l, span[:, sizes > INDEPENDENT].T @ orbitals[true:])
+    return _by_energy(ion, l, span[:, sizes > INDEPENDENT].T @ ion.orbitals[l][true:])
 
 
 def _outer_orbitals(ion: Ion, l: int, inner: Floats, wall: bool) -> Floats:
@@ -67,9 +80,11 @@ def _outer_orbitals(ion: Ion, l: int, inner: Floats, wall: bool) -> Floats:
     return _by_energy(ion, l, rest.T @ states)
 
 
-def ladder_of(ion: Ion, l: int, true: int, extra: int, wall: bool) -> Ladder:
-    """With the ion's lowest `true` states of this l."""
-    pseudostates = _pseudostates(ion, l, true, pseudostate_count(l, extra))
+def ladder_of(
+    ion: Ion, l: int, true: int, extra: int, wall: bool, top: float | None = None
+) -> Ladder:
+    """With the ion's lowest `true` states of this l. `top` is the n* that diffuse ones serve."""
+    pseudostates = _pseudostates(ion, l, true, pseudostate_count(l, extra), top)
     inner = np.vstack([ion.orbitals[l][:true], pseudostates])
     vectors = np.vstack([inner, _outer_orbitals(ion, l, inner, wall)])
     return Ladder(vectors, vectors @ ion.hamiltonians[l] @ vectors.T, true, len(inner))

@@ -62,7 +62,8 @@ class PairJob:
 
 def ladders_of(ion: Ion, states: Sequence[IonState], extra: int, wall: bool) -> list[Ladder]:
     counts = np.bincount([state.l for state in states], minlength=len(ion.orbitals))
-    return [ladder_of(ion, l, true, extra, wall) for l, true in enumerate(counts.tolist())]
+    top = None if wall else states[-1].effective_n
+    return [ladder_of(ion, l, true, extra, wall, top) for l, true in enumerate(counts.tolist())]
 
 
 @dataclass(frozen=True, eq=False)
