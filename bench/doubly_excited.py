@@ -35,13 +35,13 @@ def _cross_sections(folder: Path, backend: str) -> None:
 def _helium_resonances(folder: Path, backend: str) -> None:
     """By total energy, so that the ground state's error stays out."""
     found = gs.resonances("He", 59 * eV, 64.6 * eV, method=gs.CI(), backend=backend)
-    totals = np.array([found.state.total_energy + line.energy for line in found])
+    totals = np.array([found.state.total_energy + line.energy for line in found.resonances])
     print("| He | eV | Above Langner et al. (meV) | Width (meV): ours; theirs | q |")
     rows = table_rows(folder, "two_electron_He_resonances.csv")
     for row in [row for row in rows if row["source"] == "Langner2025"][:6]:
         shifts = totals - float(row["E_Ha"])
         nearest = int(np.argmin(abs(shifts)))
-        line = found[nearest]
+        line = found.resonances[nearest]
         print(
             f"| {line.label} | {line.energy / eV:.4f} | {1e3 * shifts[nearest] / eV:.1f} "
             f"| {1e3 * line.width / eV:.3g}; {row['width_meV']} | {line.q:.2f} |"
@@ -53,7 +53,7 @@ def _hydrogen_anion_resonances(folder: Path, backend: str) -> None:
     for row in table_rows(folder, "two_electron_Hminus.csv"):
         if row["kind"] == "resonance":
             measured = float(row["energy_eV"])
-            line = min(found, key=lambda line: abs(line.energy / eV - measured))
+            line = min(found.resonances, key=lambda line: abs(line.energy / eV - measured))
             print(f"| H- {line.label} | {line.energy / eV:.3f} | measured {measured} |")
 
 
@@ -65,7 +65,7 @@ def _alkaline_earth_resonances(folder: Path, backend: str) -> None:
         print(f"| Observed | {' | '.join(row['energy_eV'] for row in levels)} |")
         for method in gs.CI(), gs.CI(core_polarisation=True):
             found = gs.resonances(atom, low * eV, high * eV, method=method, backend=backend)
-            cells = [f"{line.label} {line.energy / eV:.3f}" for line in found][:5]
+            cells = [f"{line.label} {line.energy / eV:.3f}" for line in found.resonances][:5]
             print(f"| {method} | {' | '.join(cells)} |", flush=True)
 
 
