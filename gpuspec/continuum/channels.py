@@ -124,6 +124,16 @@ class ChannelTable:
         return replace(self, channels=channels, lag=lag, eigenchannels=eigen)
 
     @property
+    def has_degenerate_ion(self) -> bool:
+        """Whether eigenchannels mix different states of the ion, as of a hydrogen-like one."""
+        is_shared = len(self.by_hole()) > np.unique(self.thresholds).size
+        return self.eigenchannels is not None and is_shared
+
+    @property
+    def has_double_excitations(self) -> bool:
+        return any(channel.origin == "" for channel in self.channels)
+
+    @property
     def relativistic(self) -> bool:
         return math.isfinite(self.speed_of_light)
 

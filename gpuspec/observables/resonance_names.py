@@ -11,6 +11,8 @@ from gpuspec.solvers.problem import Problem
 
 Name = tuple[str, int]
 """A label, such as "2s->3p", and its n."""
+FITS = 1.7
+"""A level fits in the box if it is bound by this many times charge/R."""
 
 
 class ChannelSeries:
@@ -48,9 +50,17 @@ class ChannelSeries:
         """The effective quantum number of a high level."""
         return n - self.channel.quantum_number(0) - self.offset
 
+    def effective_levels(self, count: int) -> Floats:
+        """[level] the effective quantum numbers of the lowest ones, where there is a charge."""
+        numbers = np.arange(count, dtype=float) - self.offset
+        bindings = self.threshold - self.levels[:count]
+        in_box = np.flatnonzero(bindings >= FITS * self.charge / self.radius)
+        numbers[in_box] = self.charge / np.sqrt(2 * bindings[in_box])
+        return numbers
+
     def _index(self, omega: float) -> int:
         binding = self.threshold - omega
-        if self.charge > 0 and 0 < binding < 1.7 * self.charge / self.radius:
+        if self.charge > 0 and 0 < binding < FITS * self.charge / self.radius:
             return max(round(self.charge / math.sqrt(2 * binding) + self.offset), 0)
         if binding <= 0:  # a shape resonance: the first level that is no longer bound
             return self._count_below(self.threshold - 1 / self.radius**2)
@@ -60,7 +70,10 @@ class ChannelSeries:
 
     def name(self, omega: float) -> Name:
         """That of the level at this excitation energy."""
-        n = self.channel.quantum_number(self._index(omega))
+        return self.name_of_level(self._index(omega))
+
+    def name_of_level(self, index: int) -> Name:
+        n = self.channel.quantum_number(index)
         return self.channel.label(n), n
 
 

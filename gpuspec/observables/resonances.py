@@ -16,15 +16,21 @@ from gpuspec.models.interface import Request
 from gpuspec.models.selection import System, backend_for
 from gpuspec.observables import fano
 from gpuspec.observables.adjustments import Adjustments, Thresholds, chosen_system
+from gpuspec.observables.doubly_excited import (
+    SPARE_LEVELS,
+    configurations_of,
+    truncation_warnings,
+    whole_series,
+)
 from gpuspec.observables.frequencies import MAX_ENERGY
 from gpuspec.observables.provenance import provenance
-from gpuspec.observables.resonance_names import ChannelSeries, names_of
+from gpuspec.observables.resonance_names import ChannelSeries, Name, names_of
 from gpuspec.observables.results.resonances import Resonance, Resonances
 from gpuspec.observables.validity import instability_warnings
 from gpuspec.radial.basis import Basis
 from gpuspec.settings import Settings
 from gpuspec.solvers.pole_search import PoleSearch
-from gpuspec.solvers.pole_states import describe, is_physical
+from gpuspec.solvers.pole_states import Poles, describe, is_physical
 from gpuspec.solvers.problem import Problem
 from gpuspec.solvers.sternheimer import Sternheimer
 
@@ -76,25 +82,49 @@ def _line(
     )
 
 
-def _lines(
-    problem: Problem, equations: Sternheimer, low: float, high: float, max_n: int
-) -> list[Resonance]:
-    search, table = PoleSearch(equations), problem.table
-    series = [ChannelSeries(problem, index) for index in range(len(table))]
-    zeros = search.zeros(low, high, np.array([one.effective(max_n) + 0.6 for one in series]))
+def _named_poles(
+    problem: Problem,
+    search: PoleSearch,
+    series: list[ChannelSeries],
+    window: tuple[float, float],
+    max_n: int,
+) -> tuple[Poles, list[Name]] | None:
+    """Those in the window, and some beyond."""
+    table = problem.table
+    if table.has_double_excitations:
+        window, max_n = whole_series(table, *window), max_n + SPARE_LEVELS
+    zeros = search.zeros(*window, np.array([one.effective(max_n) + 0.6 for one in series]))
     zeros = zeros[(zeros.real > table.thresholds.min()) & (zeros.imag < 1e-9)]
     if not zeros.size:
-        return []
+        return None
     poles = describe(search, problem, zeros)
     poles = poles[is_physical(search, poles)]
-    reaches, lines = search.reach(poles.positions), []
-    for index, (label, n) in enumerate(names_of(poles, series, problem.names)):
-        pole, residue = complex(poles.positions[index]), complex(poles.residues[index])
-        if low <= pole.real <= high and n <= max_n:
-            others = np.delete(poles.positions, index)
-            room = np.abs(others - pole.real).min(initial=reaches[index])
-            lines.append(_line(equations, label, n, pole, residue, room))
-    return lines
+    if table.has_double_excitations:
+        return poles, configurations_of(poles, series)
+    return poles, names_of(poles, series, problem.names)
+
+
+def _lines(
+    problem: Problem, equations: Sternheimer, low: float, high: float, max_n: int
+) -> tuple[list[Resonance], list[str]]:
+    """And warnings about the series that go on."""
+    search, table = PoleSearch(equations), problem.table
+    series = [ChannelSeries(problem, index) for index in range(len(table))]
+    lines, left_out = [], []
+    if found := _named_poles(problem, search, series, (low, high), max_n):
+        poles, names = found
+        reaches = search.reach(poles.positions)
+        for index, (label, n) in enumerate(names):
+            pole, residue = complex(poles.positions[index]), complex(poles.residues[index])
+            if n > max_n:
+                left_out.append(pole.real)
+            elif low <= pole.real <= high:
+                others = np.delete(poles.positions, index)
+                room = np.abs(others - pole.real).min(initial=reaches[index])
+                lines.append(_line(equations, label, n, pole, residue, room))
+    if not table.has_double_excitations:
+        return lines, []
+    return lines, truncation_warnings(table, series, left_out, (low, high), max_n)
 
 
 def _fit_warnings(lines: Sequence[Resonance]) -> list[str]:
@@ -113,8 +143,8 @@ def _search(
 ) -> tuple[tuple[Resonance, ...], list[str]]:
     timed = progress.timed(equations.timings, "resonances")
     with timed, progress.task("Resonances"), blas_threads(1):
-        lines = _lines(problem, equations, low, high, max_n)
-    return tuple(lines), _fit_warnings(lines)
+        lines, truncated = _lines(problem, equations, low, high, max_n)
+    return tuple(lines), _fit_warnings(lines) + truncated
 
 
 def find_resonances(
@@ -162,6 +192,8 @@ def resonances(
 
     Rydberg series stop at the principal quantum number `max_n`. `form` is "full" or "tda". The
     other arguments are those of `photoionization`.
+
+    With `CI` they are doubly excited states, and each has a configuration of its own as its label.
     """
     system = chosen_system(system, relativistic, nucleus, speed_of_light)
     low, high = (checks.number("Each end of the window", end, 0, MAX_ENERGY) for end in (low, high))

@@ -17,6 +17,10 @@ RESOLVED = 1e-11
 """A zero shows its own half-width only if that passes this fraction of its position."""
 CLOSED_SHARE = 0.2
 """With more of its weight than this in closed channels, a state is a Feshbach resonance."""
+SHAPE_GROWTH = 2.0
+"""The wave of a shape resonance grows across the box by less than the exponential of this."""
+BROAD_SHAPE_GROWTH = 3.0
+"""The same with double excitations, whose box is larger and cuts off a weaker potential."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +34,14 @@ class Poles:
 
     The rows that belong to no channel follow, one by one.
     """
+    swelling: Floats
+    """[pole] Σ|z|²/|N|. It is 1 for a narrow state, and grows with the wave that is leaving it."""
+    lowest: Floats
+    """[pole, channel] the part of `weights` that is in the channel's first row."""
 
     def __getitem__(self, chosen: Mask) -> "Poles":
-        return Poles(self.positions[chosen], self.residues[chosen], self.weights[chosen])
+        arrays = self.positions, self.residues, self.weights, self.swelling, self.lowest
+        return Poles(*(array[chosen] for array in arrays))
 
 
 def _beta_slope(search: PoleSearch, zeros: Complexes) -> Complexes:
@@ -49,13 +58,18 @@ def _null_vectors(matrices: Complexes) -> Complexes:
     return np.linalg.svd(matrices)[2][:, -1].conj()
 
 
-def _inside(search: PoleSearch, problem: Problem, amplitudes: Complexes) -> Floats:
-    """|x + y|² in the box as `Poles.weights`, for amplitudes [pole, pole of the box]."""
+def _inside(search: PoleSearch, amplitudes: Complexes) -> Floats:
+    """[row, pole] |x + y|² in the box, for amplitudes [pole, pole of the box]."""
     backend, count = search.backend, len(amplitudes)
     parts = np.vstack([amplitudes.real, amplitudes.imag]).T
     by_row = backend.to_host(search.solver.diagonalisation.sums(parts)) ** 2
-    squares = np.vstack([problem.by_channel(by_row), by_row[problem.rows[-1].stop :]])
-    return (squares[:, :count] + squares[:, count:]).T
+    return by_row[:, :count] + by_row[:, count:]
+
+
+def _shared_out(beyond: Floats, inside: Floats, thresholds: Floats) -> Floats:
+    """[pole, channel] what a threshold's eigenchannels hold outside, divided as it is inside."""
+    same = (thresholds[:, None] == thresholds).astype(float)
+    return (beyond @ same) * inside / np.maximum(inside @ same, np.finfo(float).tiny)
 
 
 def describe(search: PoleSearch, problem: Problem, zeros: Complexes) -> Poles:
@@ -77,10 +91,20 @@ def describe(search: PoleSearch, problem: Problem, zeros: Complexes) -> Poles:
     flux = np.where(is_open, (beta.imag * np.abs(x) ** 2)[:, channels], 0).sum(axis=1)
     is_resolved = -zeros.imag >= RESOLVED * zeros.real
     half_widths = np.where(is_resolved, -zeros.imag, flux / np.abs(norm))
-    shares = _inside(search, problem, amplitudes)
-    shares[:, channels] += np.where(is_open, 0, np.abs(outside))
-    weights = shares / shares.sum(axis=1, keepdims=True)
-    return Poles(zeros.real - 1j * half_widths, dipole**2 / norm, weights)
+    by_row = _inside(search, amplitudes)
+    shares = np.vstack([problem.by_channel(by_row), by_row[problem.rows[-1].stop :]]).T
+    beyond = np.where(is_open, 0, np.abs(outside))
+    if problem.table.has_degenerate_ion:
+        beyond = _shared_out(beyond, shares[:, channels], search.thresholds)
+    shares[:, channels] += beyond
+    totals = shares.sum(axis=1)
+    return Poles(
+        positions=zeros.real - 1j * half_widths,
+        residues=dipole**2 / norm,
+        weights=shares / totals[:, None],
+        swelling=totals / np.abs(norm),
+        lowest=(by_row[[rows.start for rows in problem.rows]] / totals).T,
+    )
 
 
 def closed_weights(poles: Poles, thresholds: Floats) -> Floats:
@@ -94,12 +118,22 @@ def is_feshbach(poles: Poles, thresholds: Floats) -> Mask:
     return closed_weights(poles, thresholds).sum(axis=1) > CLOSED_SHARE
 
 
+def is_bound_inside(poles: Poles, thresholds: Floats) -> Mask:
+    """`is_feshbach` for states of any width: the wave that has left them does not count."""
+    return closed_weights(poles, thresholds).sum(axis=1) * poles.swelling > CLOSED_SHARE
+
+
 def is_physical(search: PoleSearch, poles: Poles) -> Mask:
-    """Cutting a potential off at rmax adds poles, whose waves grow across the box."""
-    energy = poles.positions[:, None] - search.thresholds
-    is_open = energy.real > 0
-    k = np.sqrt(2 * energy + 2 * search.charge / search.radius)
-    growth = np.where(is_open, np.abs(k.imag) * search.radius, 0).max(axis=1)
-    above_threshold = np.where(is_open, energy.real, math.inf).min(axis=1)
-    is_shape = (growth < 2) & (-2 * poles.positions.imag < above_threshold)
+    """Cutting a potential off at rmax adds poles, whose waves grow across the box.
+
+    A shape resonance also lies above its threshold by more than its width. Half of that is enough
+    with double excitations, where the 1/r² field is not cut off and so adds no pole near it.
+    """
+    heights = poles.positions.real[:, None] - search.thresholds
+    height = np.where(heights > 0, heights, math.inf).min(axis=1)
+    growth, half_widths = search.growth(poles.positions), -poles.positions.imag
+    if search.seeks_broad:
+        is_shape = (growth < BROAD_SHAPE_GROWTH) & (half_widths < height)
+        return is_bound_inside(poles, search.thresholds) | is_shape
+    is_shape = (growth < SHAPE_GROWTH) & (2 * half_widths < height)
     return is_feshbach(poles, search.thresholds) | is_shape
