@@ -106,7 +106,7 @@ def configurations_of(poles: Poles, series: Sequence[ChannelSeries]) -> list[Nam
     for channel, one in enumerate(series):
         own = np.flatnonzero((channels == channel) & (energies < one.threshold))
         levels[own] = _in_order(one, energies[own], levels[own].tolist())
-    return [series[c].name_of_level(int(i)) for c, i in zip(channels, levels, strict=True)]
+    return [series[int(c)].name_of_level(int(i)) for c, i in zip(channels, levels, strict=True)]
 
 
 def _end_of_list(

@@ -5,7 +5,7 @@ second term being the part outside the box, and the residue of α is (dᵀz)²/N
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -40,8 +40,7 @@ class Poles:
     """[pole, channel] the part of `weights` that is in the channel's first row."""
 
     def __getitem__(self, chosen: Mask) -> "Poles":
-        arrays = self.positions, self.residues, self.weights, self.swelling, self.lowest
-        return Poles(*(array[chosen] for array in arrays))
+        return Poles(*(getattr(self, field.name)[chosen] for field in fields(self)))
 
 
 def _beta_slope(search: PoleSearch, zeros: Complexes) -> Complexes:
