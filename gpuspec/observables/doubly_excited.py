@@ -106,7 +106,8 @@ def configurations_of(poles: Poles, series: Sequence[ChannelSeries]) -> list[Nam
     for channel, one in enumerate(series):
         own = np.flatnonzero((channels == channel) & (energies < one.threshold))
         levels[own] = _in_order(one, energies[own], levels[own].tolist())
-    return [series[int(c)].name_of_level(int(i)) for c, i in zip(channels, levels, strict=True)]
+    chosen = zip(channels.tolist(), levels.tolist(), strict=True)
+    return [series[index].name_of_level(level) for index, level in chosen]
 
 
 def _end_of_list(
