@@ -116,7 +116,7 @@ def _end_of_list(
     """The energy from which the series below this threshold are not all followed."""
     own = np.flatnonzero(table.thresholds == threshold)
     if table.charge > 0:
-        effective = min(series[channel].effective(max_n + 1) for channel in own) - 0.5
+        effective = min(series[channel].effective(max_n + 1) for channel in own.tolist()) - 0.5
         return threshold - 0.5 * (table.charge / max(effective, 0.5)) ** 2
     is_endless = table.centrifugal[own].min() < BINDING_DIPOLE
     return threshold - CLOSEST / table.radius**2 if is_endless else threshold
