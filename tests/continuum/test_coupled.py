@@ -78,7 +78,7 @@ def test_what_reaches_infinity_does_not_depend_on_the_box(atom, energies, boxes)
     absorbed = 4 * np.pi / units.c * small.energies * small.polarizability.imag
     assert sum(small.partial.values()) == pytest.approx(absorbed, rel=1e-8)
     assert small.beta["2s"] == pytest.approx(2)
-    # Greene, Phys. Rev. Lett. 44, 869 (1980): near the threshold β tends to its least value.
+    # Near the threshold β comes close to its least value, -1.
     assert -1 < small.beta["2p"][0] < -0.8
 
 
