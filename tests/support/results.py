@@ -21,6 +21,7 @@ def _pulse():
 
 RESULTS = {
     "GroundState": lambda: gs.ground_state("He", gs.LRSH(0.5), SMALL),
+    "PairState": lambda: gs.ground_state("He", gs.CI()),
     "Tuning": lambda: gs.tune("He", "1s", 0.9, basis=SMALL),
     "Spectrum": lambda: gs.photoionization("He", [0.5, 1.0, 1.2], basis=SMALL, angular=True),
     "Polarizability": lambda: gs.polarizability("He", [0.1, 0.2], method=gs.LDA(), basis=SMALL),
