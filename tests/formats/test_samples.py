@@ -177,6 +177,27 @@ def test_a_store_of_two_correlated_electrons(folder):
     assert list(scan.dataset().shell.values) == ["1s", "2s", "2p", "3s", "3p", "3d"]
 
 
+def test_pulses_of_several_colours(folder):
+    """The traces and the amplitudes of this sample are made up, so that their values are known."""
+    unpack("results_colours.zip")
+    result = gs.load("colours.npz")
+    driver, table = result.pulse.colours
+    assert (driver.ellipticity, table.delay, table.linear) == (-0.5, 3.0, False)
+    t = np.linspace(0, 4 * np.pi, 50)
+    assert table.field(t, "x") == pytest.approx(0.01 * np.cos(t) * np.sin(t / 4) ** 2, abs=1e-6)
+    omega, _ = result.harmonics()
+    assert np.interp(2, omega, result.polarisation().ellipticity) == pytest.approx(0.25, abs=0.01)
+    electrons = result.photoelectrons
+    assert (electrons.method, electrons.channels.tolist()) == ("flux", [[1, 0], [1, 1]])
+    assert electrons.amplitudes[:, 1] == pytest.approx(1j * np.exp(-electrons.energies))
+
+
+def test_earlier_pulses_are_one_linear_colour(samples):
+    result = gs.load("Propagation.npz")
+    assert (result.pulse.linear, result.pulse.starts, result.dipole_x) == (True, (0,), None)
+    assert (result.photoelectrons.method, result.photoelectrons.amplitudes.size) == ("window", 0)
+
+
 def test_earlier_states_have_a_point_nucleus_and_no_relativity(samples):
     state = gs.load("GroundState.npz")
     assert state.atom == make_atom("He")

@@ -14,7 +14,8 @@ from gpuspec.ground.orbitals import Orbital, Spinor
 from gpuspec.ground.potential import Potential
 from gpuspec.radial.basis import Basis
 from gpuspec.schema import Schema, Stored, added, names, renamed
-from gpuspec.strongfield.pulses import Pulse, SampledField
+from gpuspec.strongfield.own_fields import SampledField
+from gpuspec.strongfield.pulses import Pulse
 
 INPUTS: dict[type, Schema] = {
     Basis: Schema("Basis", names("breakpoints order knots")),
@@ -43,9 +44,19 @@ INPUTS: dict[type, Schema] = {
     Potential: Schema("Potential", names("radii values charge name")),
     Pulse: Schema(
         "Pulse",
-        names("photon_energy intensity cycles envelope phase field_table"),
-        migrations=(renamed(_function="field_table"),),
-        attributes={"field_table": "_function"},
+        names(
+            "photon_energy intensity cycles envelope phase ellipticity delay field_table "
+            "field_table_x further_colours"
+        ),
+        migrations=(
+            renamed(_function="field_table"),
+            added(ellipticity=0.0, delay=0.0, field_table_x=None, further_colours=()),
+        ),
+        attributes={
+            "field_table": "_function",
+            "field_table_x": "_function_x",
+            "further_colours": "_further",
+        },
     ),
     SampledField: Schema("SampledField", names("times values")),
 }

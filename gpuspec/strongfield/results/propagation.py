@@ -18,28 +18,39 @@ from gpuspec.declarations.tables import Arrays, Rows, Sketch
 from gpuspec.declarations.units import (
     ATOMIC,
     EV,
+    FEMTOSECOND,
     HARTREE,
     PER_HARTREE,
     RADIAN,
     WATT_PER_CM2,
 )
-from gpuspec.schema import Schema, Stored, names
-from gpuspec.settings import Settings
-from gpuspec.strongfield.pulses import Pulse
+from gpuspec.schema import Schema, Stored, added, names
+from gpuspec.settings import Setting, Settings
+from gpuspec.strongfield.pulses import AXES, Pulse
+from gpuspec.strongfield.results.photoelectrons import Photoelectrons as Photoelectrons
+from gpuspec.strongfield.results.polarisation import Polarisation, polarisation_of
 
 FORMS = ("dipole", "velocity", "acceleration")
 WINDOWS = ("sin2", "blackman", "none")
-_POWER_OF_OMEGA = {"dipole": 4, "velocity": 2, "acceleration": 0}
+_DERIVATIVES_TO_ACCELERATION = {"dipole": 2, "velocity": 1, "acceleration": 0}
 _ZERO_PADDING = 4
 _POPULATIONS_ON_TERMINAL = 6
+_SAMPLES_PER_CYCLE = 256
 
 HARMONIC_ORDER = Quantity("harmonic_order")
 HARMONIC_INTENSITY = Quantity("acceleration_form", ATOMIC, "Intensity")
+ELLIPTICITY = Quantity("ellipticity", optional=True)
 TIME = Quantity("time", ATOMIC, source="times")
 DIPOLE = Quantity("dipole", ATOMIC, "⟨z⟩")
 ELECTRON_ENERGY = Quantity("energy", EV, "Electron energy", source="energies")
 PROBABILITY = Quantity("probability", PER_HARTREE, source="density")
 
+_COLOURS = Quantity(
+    "colours",
+    wording="({photon_energy_eV:.6g} eV, {intensity_W_cm2:.4g} W/cm2, {cycles:.4g} cycles, "
+    "{envelope}, phase {carrier_phase_rad:.4g}, ellipticity {ellipticity}, "
+    "delay {delay_fs:.6g} fs)",
+)
 _POPULATION = (Quantity("state"), Quantity("population"))
 _HARMONICS = (
     HARMONIC_ORDER,
@@ -47,6 +58,10 @@ _HARMONICS = (
     Quantity("dipole_form", ATOMIC),
     Quantity("velocity_form", ATOMIC),
     HARMONIC_INTENSITY,
+    ELLIPTICITY,
+    Quantity("tilt", RADIAN, optional=True),
+    Quantity("positive_helicity", ATOMIC, optional=True),
+    Quantity("negative_helicity", ATOMIC, optional=True),
 )
 _TRACES = (
     TIME,
@@ -55,6 +70,10 @@ _TRACES = (
     Quantity("velocity", ATOMIC),
     Quantity("acceleration", ATOMIC),
     Quantity("norm"),
+    Quantity("field_x", ATOMIC, source="_field_x", optional=True),
+    Quantity("dipole_x", ATOMIC, optional=True),
+    Quantity("velocity_x", ATOMIC, optional=True),
+    Quantity("acceleration_x", ATOMIC, optional=True),
 )
 _RECOMBINATION = (
     replace(PHOTON_ENERGY, source="photon_energies"),
@@ -67,6 +86,10 @@ _ANGULAR = Quantity(
     source="_by_degrees",
     by="photoelectrons_per_Ha_sr_by_degrees_label",
     outputs=_NOT_IN_CSV,
+)
+_AMPLITUDES = tuple(
+    Quantity(name, ATOMIC, source=source, by="photoelectrons_channel", outputs=Output.DATASET)
+    for name, source in (("amplitude_real", "_real_parts"), ("amplitude_imag", "_imaginary_parts"))
 )
 
 
@@ -83,28 +106,56 @@ class _Harmonics:
     dipole_form: Floats
     velocity_form: Floats
     acceleration_form: Floats
+    ellipticity: Floats | None = None
+    tilt: Floats | None = None
+    positive_helicity: Floats | None = None
+    negative_helicity: Floats | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Photoelectrons(Stored):
-    """The final state by energy, in atomic units. Bound states appear at negative energies."""
+def _colour_facts(colour: Pulse) -> list[Fact]:
+    return [
+        PHOTON_ENERGY.of(colour.photon_energy),
+        Quantity("intensity", WATT_PER_CM2).of(colour.intensity),
+        Quantity("cycles").of(colour.cycles),
+        Quantity("envelope").of(colour.envelope),
+        Quantity("carrier_phase", RADIAN).of(colour.phase),
+    ]
 
-    width: float
-    """γ of the energy window, in Ha."""
-    energies: Floats = field(repr=False)
-    density: Floats = field(repr=False)
-    """[energy] dP/dE. It integrates to the norm."""
-    angles: Floats = field(repr=False)
-    """[angle] in radians from the polarisation; empty unless the target is an atom."""
-    angular: Floats = field(repr=False)
-    """[energy, angle] dP/dE dΩ."""
 
-    _schema = Schema("Photoelectrons", names("width energies density angles angular"))
+def _listed_colours(pulse: Pulse) -> Fact:
+    """A field of the caller's own with two components has no one ellipticity."""
+    listed: list[Setting] = []
+    for start, colour in zip(pulse.starts, pulse.colours, strict=True):
+        is_unknown = colour.envelope == "custom" and not colour.linear
+        facts = [
+            *_colour_facts(colour),
+            ELLIPTICITY.of(None if is_unknown else colour.ellipticity),
+            Quantity("delay", FEMTOSECOND).of(colour.delay),
+            Quantity("start", ATOMIC).of(start),
+        ]
+        listed.append({fact.quantity.key: fact.value for fact in facts})
+    is_plain = pulse.linear and len(listed) == 1
+    return replace(_COLOURS, outputs=Output.FILES if is_plain else Output.ALL).of(listed)
 
-    @property
-    def _by_degrees(self) -> dict[str, Floats]:
-        degrees = np.degrees(self.angles).round().astype(int)
-        return dict(zip(map(str, degrees), self.angular.T, strict=True))
+
+def _driving_energy(pulse: Pulse) -> float:
+    """Up, or for several colours max |A|²/4 if that is more than the Up of each.
+
+    The sum of their Up would be too high for colours that do not overlap, and too low for those
+    whose crests meet.
+    """
+    colours = pulse.colours
+    strongest = max(colours, key=lambda colour: colour.ponderomotive_energy)
+    if len(colours) == 1:
+        return strongest.ponderomotive_energy
+    spans = []
+    for start, colour in zip(pulse.starts, colours, strict=True):
+        cycles = colour.duration * colour.photon_energy / (2 * math.pi)
+        samples = math.ceil(_SAMPLES_PER_CYCLE * max(cycles, 1))
+        spans.append(start + np.linspace(0, colour.duration, samples))
+    times = np.concatenate(spans)
+    squared = sum(pulse.vector_potential(times, axis) ** 2 for axis in AXES)
+    return max(strongest.ponderomotive_energy, float(np.max(squared)) / 4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,6 +204,10 @@ class Propagation(Result):
     backend: str
     timings: dict[str, float] = field(repr=False)
     warnings: tuple[str, ...] = field(repr=False)
+    dipole_x: Floats | None = field(default=None, repr=False)
+    """<x>. It and its derivatives are None if the pulse is linear."""
+    velocity_x: Floats | None = field(default=None, repr=False)
+    acceleration_x: Floats | None = field(default=None, repr=False)
 
     _kind = "pulse"
     _tables = (
@@ -167,7 +222,7 @@ class Propagation(Result):
             outputs=_NOT_IN_CSV,
         ),
         Arrays(
-            (ELECTRON_ENERGY, PROBABILITY, _ANGULAR),
+            (ELECTRON_ENERGY, PROBABILITY, _ANGULAR, *_AMPLITUDES),
             "photoelectrons",
             source="photoelectrons",
             prefix="photoelectrons_",
@@ -184,8 +239,9 @@ class Propagation(Result):
         names(
             "pulse ionization_energy ionization_yield ground_population populations times "
             "dipole velocity acceleration norm amplitude photoelectrons recombination "
-            "settings backend timings warnings"
+            "settings backend timings warnings dipole_x velocity_x acceleration_x"
         ),
+        migrations=(added(dipole_x=None, velocity_x=None, acceleration_x=None),),
     )
 
     def _facts(self) -> list[Fact]:
@@ -193,11 +249,8 @@ class Propagation(Result):
         facts = [
             *setting_facts(self.settings),
             *run_facts(self.backend, self.timings, self.warnings),
-            PHOTON_ENERGY.of(pulse.photon_energy),
-            Quantity("intensity", WATT_PER_CM2).of(pulse.intensity),
-            Quantity("cycles").of(pulse.cycles),
-            Quantity("envelope").of(pulse.envelope),
-            Quantity("carrier_phase", RADIAN).of(pulse.phase),
+            *_colour_facts(pulse),
+            _listed_colours(pulse),
             Quantity("ionization_energy", HARTREE).of(self.ionization_energy),
             Quantity("ponderomotive_energy", HARTREE).of(pulse.ponderomotive_energy),
             Quantity("cutoff_order").of(self.cutoff / pulse.photon_energy),
@@ -206,6 +259,7 @@ class Propagation(Result):
         ]
         if self.photoelectrons is not None:
             facts.append(Quantity("window_width", HARTREE).of(self.photoelectrons.width))
+            facts.append(Quantity("photoelectron_method").of(self.photoelectrons.method))
         return facts
 
     @property
@@ -222,36 +276,81 @@ class Propagation(Result):
         return self.pulse.field(self.times)
 
     @property
+    def _field_x(self) -> Floats | None:
+        return None if self.pulse.linear else self.pulse.field(self.times, "x")
+
+    @property
     def _harmonics(self) -> _Harmonics:
         omega, acceleration = self.harmonics("acceleration")
         _, dipole = self.harmonics("dipole")
         _, velocity = self.harmonics("velocity")
-        return _Harmonics(omega / self.pulse.photon_energy, omega, dipole, velocity, acceleration)
+        powers = _Harmonics(omega / self.pulse.photon_energy, omega, dipole, velocity, acceleration)
+        if self.pulse.linear:
+            return powers
+        light = self.polarisation()
+        return replace(
+            powers,
+            ellipticity=light.ellipticity,
+            tilt=light.tilt,
+            positive_helicity=light.positive,
+            negative_helicity=light.negative,
+        )
 
     @property
     def cutoff(self) -> float:
-        """The photon energy Ip + 3.17 Up at which the harmonics end, in Ha."""
-        return self.ionization_energy + 3.17 * self.pulse.ponderomotive_energy
+        """The photon energy Ip + 3.17 Up at which the harmonics end, in Ha.
+
+        For several colours it is an estimate, with the Up of one colour that has their peak A.
+        """
+        return self.ionization_energy + 3.17 * _driving_energy(self.pulse)
+
+    @property
+    def _highest_shown(self) -> float:
+        """A photon energy past the cutoff, and past two more photons of any colour."""
+        cutoff = self.cutoff
+        hardest = max(colour.photon_energy for colour in self.pulse.colours)
+        return max(1.6 * cutoff, cutoff + 8 * self.pulse.photon_energy, cutoff + 2 * hardest)
 
     def _window(self, name: str) -> Floats:
-        """[time] W(t)."""
-        sine_squared = np.sin(math.pi * self.times / self.pulse.duration) ** 2
+        """[time] W(t). The last sample may lie just after the pulse."""
+        elapsed = np.minimum(self.times / self.pulse.duration, 1)
+        sine_squared = np.sin(math.pi * elapsed) ** 2
         if name == "blackman":
             return 0.36 * sine_squared + 0.64 * sine_squared**2
         return sine_squared if name == "sin2" else np.ones(self.times.size)
 
-    def harmonics(self, form: str = "acceleration", window: str = "sin2") -> tuple[Floats, Floats]:
-        """Photon energies, and |∫ a(t) W(t) exp(-iωt) dt|² at them (Thesis Eq. 5.6).
-
-        Both are [frequency], in atomic units. The forms "dipole" and "velocity" are multiplied by
-        ω⁴ and ω², so all three should agree. `window` is "sin2", "blackman" or "none".
-        """
+    def _transforms(self, form: str, window: str) -> tuple[Floats, dict[str, Complexes]]:
+        """Photon energies, and by axis ∫ a(t) W(t) exp(-iωt) dt up to a common phase."""
         form = checks.choice("form", form, FORMS)
-        window = checks.choice("window", window, WINDOWS)
+        weights = self._window(checks.choice("window", window, WINDOWS))
         step = self.times[1] - self.times[0]
         size = _ZERO_PADDING * (self.times.size - 1)
         omega = 2 * math.pi * np.fft.rfftfreq(size, step)
-        transform = step * np.fft.rfft(getattr(self, form) * self._window(window), size)
-        power = np.abs(transform) ** 2 * omega ** _POWER_OF_OMEGA[form]
-        shown = omega <= max(1.6 * self.cutoff, self.cutoff + 8 * self.pulse.photon_energy)
-        return omega[shown], power[shown]
+        omega = omega[omega <= self._highest_shown]
+
+        def transform(trace: Floats | None) -> Complexes:
+            if trace is None:
+                return np.zeros(omega.size, complex)
+            integral = step * np.fft.rfft(trace * weights, size)[: omega.size]
+            return integral * omega ** _DERIVATIVES_TO_ACCELERATION[form]
+
+        along_z, along_x = getattr(self, form), getattr(self, f"{form}_x")
+        return omega, {"z": transform(along_z), "x": transform(along_x)}
+
+    def harmonics(
+        self, form: str = "acceleration", window: str = "sin2", axis: str | None = None
+    ) -> tuple[Floats, Floats]:
+        """Photon energies, and |∫ a(t) W(t) exp(-iωt) dt|² at them (Thesis Eq. 5.6).
+
+        Both are [frequency], in atomic units. The forms "dipole" and "velocity" are multiplied by
+        ω⁴ and ω², so all three should agree. `window` is "sin2", "blackman" or "none". The power
+        is that of both components, unless `axis` is "z" or "x".
+        """
+        axes = AXES if axis is None else [checks.choice("axis", axis, AXES)]
+        omega, transforms = self._transforms(form, window)
+        return omega, np.sum([np.abs(transforms[name]) ** 2 for name in axes], axis=0)
+
+    def polarisation(self, form: str = "acceleration", window: str = "sin2") -> Polarisation:
+        """The ellipticity, the tilt and the power in each helicity of `harmonics`."""
+        omega, transforms = self._transforms(form, window)
+        return polarisation_of(omega, transforms["z"], transforms["x"])
