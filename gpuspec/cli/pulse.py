@@ -10,52 +10,17 @@ import click
 
 import gpuspec as gs
 from gpuspec.cli import options, quantities
+from gpuspec.cli.pulse_colours import pulse_options, with_plain_values
 from gpuspec.cli.pulse_targets import Gaussians, chosen_target, gaussian_options, numbers
 from gpuspec.cli.quantities import QUANTITY, Typed
-from gpuspec.errors import InputError
 
 if TYPE_CHECKING:
     from gpuspec.cli.output import Output
     from gpuspec.ground.methods import Method
 
 _OUTPUT_OPTIONS = "output", "plot", "as_json"
-
-
-def _pulse(
-    photon_energy: Typed | None,
-    wavelength: Typed | None,
-    intensity: Typed | None,
-    cycles: float,
-    envelope: str,
-    phase: float,
-    field: str | None,
-) -> gs.Pulse:
-    from gpuspec import checks, units
-    from gpuspec.io.tables.unit_names import INTENSITY, LENGTH
-
-    omega = None if photon_energy is None else quantities.energy("--photon-energy", photon_energy)
-    if field is not None:
-        shaping = "wavelength", "intensity", "cycles", "envelope", "phase"
-        options.refuse_given("--field is the whole pulse", *shaping)
-        click.get_current_context().meta.setdefault("inputs", []).append(field)
-        return gs.read_field(field, omega)
-    if intensity is None or (omega is None) == (wavelength is None):
-        raise InputError(
-            "Give --intensity and one of --wavelength and --photon-energy, or --field."
-        )
-    peak = quantities.in_atomic_units("--intensity", intensity, INTENSITY, "W/cm2")
-    checks.number("--intensity", peak / units.W_cm2, 0, 1e24)
-    length = None
-    if wavelength is not None:
-        length = quantities.in_atomic_units("--wavelength", wavelength, LENGTH, "nm")
-    return gs.Pulse(
-        photon_energy=omega,
-        wavelength=length,
-        intensity=peak,
-        cycles=cycles,
-        envelope=envelope,
-        phase=phase,
-    )
+_LATER_OPTIONS = "ellipticity", "delay", "surface_flux", "surface_radius"
+"""Release 0.1.0 lacks them, so they enter a checkpoint's name only if they are given."""
 
 
 def _lifetimes(text: str | None) -> str | list[float] | None:
@@ -65,37 +30,43 @@ def _lifetimes(text: str | None) -> str | list[float] | None:
     return numbers("--lifetimes", text, float)
 
 
+def _photoelectron_arguments(
+    by_window: bool, by_flux: bool, surface_radius: float | None
+) -> dict[str, Any]:
+    """Those of `propagate`."""
+    if by_flux:
+        options.refuse_given("--surface-flux replaces the window operator", "photoelectrons")
+        return {"photoelectrons": "flux", "surface_radius": surface_radius}
+    options.refuse_given("Only --surface-flux has a surface", "surface_radius")
+    return {"photoelectrons": by_window}
+
+
 def _automatic_checkpoint() -> str:
     """A name from the command's options. It must not change between releases."""
     from gpuspec.strongfield.checkpoints import Unasked
 
-    given = click.get_current_context().params
-    job = sorted((name, value) for name, value in given.items() if name not in _OUTPUT_OPTIONS)
+    given = with_plain_values(click.get_current_context().params)
+    unused = [name for name in _LATER_OPTIONS if given[name] is None or given[name] is False]
+    left_out = {*_OUTPUT_OPTIONS, *unused}
+    job = sorted((name, value) for name, value in given.items() if name not in left_out)
     digest = hashlib.sha256(repr(job).encode()).hexdigest()
     return Unasked(f"gpuspec-{digest[:10]}.checkpoint")
 
 
 @click.command()
 @click.argument("target")
-@options.grouped(
-    "pulse",
-    _pulse,
-    click.option("--photon-energy", type=QUANTITY, help="In eV or --unit."),
-    click.option("--wavelength", type=QUANTITY, help="In nm."),
-    click.option("--intensity", type=QUANTITY, help="At the peak, in W/cm2."),
-    click.option("--cycles", default=10.0, show_default=True),
-    click.option(
-        "--envelope", default="sin2", metavar="sin2|trapezoid|gaussian", show_default=True
-    ),
-    click.option("--phase", default=0.0, help="Of the carrier, in radians."),
-    click.option("--field", metavar="FILE", help="A table of t and E(t), in place of those."),
-)
+@pulse_options
 @options.unit
 @click.option("--gauge", metavar="length|velocity", help="[default: velocity where it applies]")
 @click.option(
-    "--photoelectrons", "--ati", is_flag=True, help="Add their spectrum. Needs a large box."
+    "--photoelectrons",
+    "--ati",
+    is_flag=True,
+    help="Their spectrum by the window operator, in a large box.",
 )
-@click.option("--window-width", type=QUANTITY, help="Its resolution, in eV or --unit.")
+@click.option("--surface-flux", is_flag=True, help="Their spectrum from the flux, in a small box.")
+@click.option("--surface-radius", type=float, help="Where the flux is taken, in bohr.")
+@click.option("--window-width", type=QUANTITY, help="The spectrum's resolution, in eV or --unit.")
 @click.option("--initial", help="The initial state, such as 2p or 1sigma_u.")
 @click.option("--m", default=0, help="Its magnetic quantum number.")
 @options.method_options(
@@ -133,6 +104,9 @@ def pulse(
     gaussians: Gaussians,
     method: Method,
     initial: str | None,
+    photoelectrons: bool,
+    surface_flux: bool,
+    surface_radius: float | None,
     window_width: Typed | None,
     lifetimes: str | None,
     checkpoint: str | None,
@@ -148,6 +122,7 @@ def pulse(
     typed = click.get_current_context().params
     has_method = any(typed[name] is not None for name in options.METHOD)
     width = None if window_width is None else quantities.width("--window-width", window_width)
+    electrons = _photoelectron_arguments(photoelectrons, surface_flux, surface_radius)
     escape = _lifetimes(lifetimes)
     chosen = chosen_target(target, distance, model, softening, initial, gaussians)
     if isinstance(chosen, gs.Diatomic):  # it holds its own initial state
@@ -161,6 +136,7 @@ def pulse(
         window_width=width,
         lifetimes=escape,
         checkpoint=checkpoint or automatic,
+        **electrons,
         **passed_on,
     )
     output.deliver(result)

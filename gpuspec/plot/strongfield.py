@@ -1,5 +1,6 @@
 """Figures of pulses and molecules."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,18 @@ from gpuspec.declarations.units import BOHR, FEMTOSECOND, PER_EV
 from gpuspec.plot.drawings import draws
 from gpuspec.plot.excitations import sticks
 from gpuspec.plot.style import curve, label_axes, literal
+from gpuspec.strongfield.pulses import Pulse
 from gpuspec.strongfield.results.cis_lines import CisLines
 from gpuspec.strongfield.results.curves import DISTANCE, POTENTIAL_CURVES, Curves
+from gpuspec.strongfield.results.photoelectrons import Photoelectrons
 from gpuspec.strongfield.results.propagation import (
     DIPOLE,
     ELECTRON_ENERGY,
+    ELLIPTICITY,
     HARMONIC_INTENSITY,
     HARMONIC_ORDER,
     PROBABILITY,
     TIME,
-    Photoelectrons,
     Propagation,
 )
 from gpuspec.units import W_cm2, eV
@@ -27,6 +30,9 @@ from gpuspec.units import W_cm2, eV
 FAINTEST = 1e-40
 """Where zero stands on a logarithmic scale."""
 DECADES_IN_A_MAP = 7
+DECADES_IN_A_MOMENTUM_MAP = 5
+MAP_POINTS = 601
+COLOURS_IN_A_TITLE = 3
 
 
 def harmonics(axes: Axes, result: Propagation, form: str = "acceleration", **style: Any) -> None:
@@ -57,14 +63,26 @@ def photoelectrons(axes: Axes, result: Propagation, **style: Any) -> None:
     label_axes(axes, ELECTRON_ENERGY, probability)
 
 
+def _pulse_in_words(pulse: Pulse) -> str:
+    words = []
+    for colour in pulse.colours:
+        text = f"{colour.photon_energy / eV:.4g} eV, {colour.intensity / W_cm2:.3g} W/cm²"
+        words.append(f"{text}, ε = {colour.ellipticity:.3g}" if colour.ellipticity else text)
+    if len(words) > COLOURS_IN_A_TITLE:
+        return f"{words[0]} + {len(words) - 1} more colours"
+    return " + ".join(words)
+
+
 def _dipole(axes: Axes, result: Propagation) -> None:
     time, pulse = TIME.in_unit(FEMTOSECOND), result.pulse
-    curve(axes, time.converted(result.times), result.dipole, linewidth=0.8)
+    curve(axes, time.converted(result.times), result.dipole, linewidth=0.8, label="⟨z⟩")
     label_axes(axes, time, DIPOLE.in_unit(BOHR))
+    if result.dipole_x is not None:
+        curve(axes, time.converted(result.times), result.dipole_x, linewidth=0.8, label="⟨x⟩")
+        axes.set_ylabel("Dipole (bohr)")
+        axes.legend(loc="upper left", fontsize=8, ncols=2)
     name = literal(str(result.settings["target"]))
-    axes.set_title(
-        f"{name}, {pulse.photon_energy / eV:.4g} eV, {pulse.intensity / W_cm2:.3g} W/cm²"
-    )
+    axes.set_title(f"{name}, {_pulse_in_words(pulse)}", wrap=True)
 
 
 def _two_forms(axes: Axes, result: Propagation) -> None:
@@ -79,31 +97,68 @@ def _two_forms(axes: Axes, result: Propagation) -> None:
     axes.legend(loc="upper right", fontsize=8)
 
 
+def _ellipticity(axes: Axes, result: Propagation) -> None:
+    """A faint curve, with a dot at each peak of the power. Between peaks it says little."""
+    from scipy.signal import find_peaks
+
+    light = result.polarisation()
+    orders = light.photon_energies / result.pulse.photon_energy
+    decades = np.log10(np.maximum(light.positive + light.negative, FAINTEST))
+    half_an_order = max(0.5 / orders[1], 1)  # in samples
+    peaks, _ = find_peaks(decades, prominence=1, distance=half_an_order)
+    axes.axhline(0, color="0.4", linewidth=0.5)
+    axes.plot(orders[1:], light.ellipticity[1:], color="C0", linewidth=0.7, alpha=0.35)
+    axes.plot(orders[peaks], light.ellipticity[peaks], "o", color="C0", markersize=3.5)
+    axes.set(xlim=(0, orders[-1]), ylim=(-1.15, 1.15), yticks=[-1, 0, 1])
+    label_axes(axes, HARMONIC_ORDER, ELLIPTICITY)
+
+
+def _momentum_map(canvas: Figure, axes: Axes, spectrum: Photoelectrons) -> None:
+    """Out to the largest momentum that the colours' range shows."""
+    free = spectrum.energies > 0
+    k = np.sqrt(2 * spectrum.energies[free])
+    brightest = spectrum.angular[free].max(axis=1) / k
+    visible = brightest >= brightest.max() / 10**DECADES_IN_A_MOMENTUM_MAP
+    reach = min(1.05 * k[visible][-1], k[-1])
+    p_z, p_x, density = spectrum.momentum_map(MAP_POINTS, p_max=reach)
+    decades = np.log10(np.maximum(density.T, FAINTEST))
+    lowest = decades.max() - DECADES_IN_A_MOMENTUM_MAP
+    image = axes.pcolormesh(p_z, p_x, decades, vmin=lowest, cmap="magma", rasterized=True)
+    axes.set(xlabel="$p_z$ (a.u.)", ylabel="$p_x$ (a.u.)", aspect="equal")
+    canvas.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label="log₁₀ dP/d³p")
+
+
 def _angular_map(canvas: Figure, axes: Axes, spectrum: Photoelectrons) -> None:
     free = spectrum.energies > 0
     x, y = ELECTRON_ENERGY.converted(spectrum.energies[free]), np.degrees(spectrum.angles)
     decades = np.log10(np.maximum(spectrum.angular[free].T, FAINTEST))
     lowest = decades.max() - DECADES_IN_A_MAP
     image = axes.pcolormesh(x, y, decades, vmin=lowest, cmap="magma", rasterized=True)
-    axes.set(xlabel=ELECTRON_ENERGY.axis_label, ylabel="Angle (degrees)", yticks=[0, 90, 180])
+    axes.set(xlabel=ELECTRON_ENERGY.axis_label, ylabel="Angle (degrees)")
+    axes.set_yticks(np.arange(0, y[-1] + 1, 90))
     canvas.colorbar(image, label="log₁₀ dP/dE dΩ", pad=0.01)
 
 
 @draws(Propagation)
 def propagation(canvas: Figure, result: Propagation) -> None:
-    """The dipole, the harmonics, and what there is of the photoelectrons."""
+    """The dipole, the harmonics, their ellipticity, and what there is of the photoelectrons."""
     spectrum = result.photoelectrons
-    heights = [1.0, 2.0]
+    panels: list[tuple[float, Callable[[Axes], None]]] = [
+        (1.0, lambda axes: _dipole(axes, result)),
+        (2.0, lambda axes: _two_forms(axes, result)),
+    ]
+    if not result.pulse.linear:
+        panels.append((1.0, lambda axes: _ellipticity(axes, result)))
     if spectrum is not None:
-        heights += [2.0, 1.5] if spectrum.angles.size else [2.0]
+        panels.append((2.0, lambda axes: photoelectrons(axes, result)))
+        if spectrum.angles.size and np.count_nonzero(spectrum.energies > 0) > 1:
+            panels.append((1.5, lambda axes: _angular_map(canvas, axes, spectrum)))
+            panels.append((4.0, lambda axes: _momentum_map(canvas, axes, spectrum)))
+    heights = [height for height, _ in panels]
     canvas.set_figheight(1.6 + 1.15 * sum(heights))
-    panels = canvas.subplots(len(heights), height_ratios=heights)
-    _dipole(panels[0], result)
-    _two_forms(panels[1], result)
-    if spectrum is not None:
-        photoelectrons(panels[2], result)
-        if spectrum.angles.size:
-            _angular_map(canvas, panels[3], spectrum)
+    all_axes = canvas.subplots(len(heights), height_ratios=heights)
+    for axes, (_, draw) in zip(all_axes, panels, strict=True):
+        draw(axes)
 
 
 @draws(Curves)

@@ -66,7 +66,7 @@ def test_other_quantities():
         ("spectrum H --energies 25.txt", "no such file"),
         ("spectrum H --from 25,5 --to 30", "not a number"),
         ("spectrum H --energies 20 --broadening 1nm", "cannot be in nm"),
-        ("pulse H --wavelength 400 --intensity 1e13 --wavelength 200 --cycles 2", "--wavelength"),
+        ("pulse H --wavelength 400 --intensity 1e13 --rmax 40 --rmax 50", "--rmax is given more"),
         ("ground H -o a.csv --output=b.csv", "--output is given more than once"),
     ],
 )

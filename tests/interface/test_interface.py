@@ -101,3 +101,15 @@ def test_the_hamiltonian_is_chosen_alike_everywhere(command):
     defaults = {"relativistic": "False", "nucleus": "None", "speed_of_light": "None"}
     arguments = surface.arguments(getattr(gs, function))
     assert all([name, "KEYWORD_ONLY", value] in arguments for name, value in defaults.items())
+
+
+def test_colours_and_the_flux_have_their_names():
+    flags = {"--ellipticity VALUE", "--delay VALUE", "--surface-flux", "--surface-radius VALUE"}
+    assert flags <= set(surface.flags()["pulse"])
+    members = {
+        "Pulse": "colours starts linear ellipticity delay delayed",
+        "Propagation": "dipole_x velocity_x acceleration_x polarisation",
+        "Photoelectrons": "method amplitudes channels momentum_map",
+    }
+    wanted = {f"{kind}.{name}" for kind, names in members.items() for name in names.split()}
+    assert wanted <= surface.python_names().keys()
