@@ -33,6 +33,10 @@ DECADES_IN_A_MAP = 7
 DECADES_IN_A_MOMENTUM_MAP = 5
 MAP_POINTS = 601
 COLOURS_IN_A_TITLE = 3
+CLOSEST_PEAKS = 0.8
+"""In photons. A closer peak is a side lobe of a harmonic."""
+MAP_CENTRE = 0.05
+"""The share of the highest momentum within which the factor 1/k does not set the scale."""
 
 
 def harmonics(axes: Axes, result: Propagation, form: str = "acceleration", **style: Any) -> None:
@@ -67,7 +71,7 @@ def _pulse_in_words(pulse: Pulse) -> str:
     words = []
     for colour in pulse.colours:
         text = f"{colour.photon_energy / eV:.4g} eV, {colour.intensity / W_cm2:.3g} W/cm²"
-        words.append(f"{text}, ε = {colour.ellipticity:.3g}" if colour.ellipticity else text)
+        words.append(f"{text} (ε = {colour.ellipticity:.3g})" if colour.ellipticity else text)
     if len(words) > COLOURS_IN_A_TITLE:
         return f"{words[0]} + {len(words) - 1} more colours"
     return " + ".join(words)
@@ -104,8 +108,9 @@ def _ellipticity(axes: Axes, result: Propagation) -> None:
     light = result.polarisation()
     orders = light.photon_energies / result.pulse.photon_energy
     decades = np.log10(np.maximum(light.positive + light.negative, FAINTEST))
-    half_an_order = max(0.5 / orders[1], 1)  # in samples
-    peaks, _ = find_peaks(decades, prominence=1, distance=half_an_order)
+    photon = min(colour.photon_energy for colour in result.pulse.colours)
+    apart = max(CLOSEST_PEAKS * photon / light.photon_energies[1], 1)  # in samples
+    peaks, _ = find_peaks(decades, prominence=1, distance=apart)
     axes.axhline(0, color="0.4", linewidth=0.5)
     axes.plot(orders[1:], light.ellipticity[1:], color="C0", linewidth=0.7, alpha=0.35)
     axes.plot(orders[peaks], light.ellipticity[peaks], "o", color="C0", markersize=3.5)
@@ -118,12 +123,13 @@ def _momentum_map(canvas: Figure, axes: Axes, spectrum: Photoelectrons) -> None:
     free = spectrum.energies > 0
     k = np.sqrt(2 * spectrum.energies[free])
     brightest = spectrum.angular[free].max(axis=1) / k
-    visible = brightest >= brightest.max() / 10**DECADES_IN_A_MOMENTUM_MAP
-    reach = min(1.05 * k[visible][-1], k[-1])
+    decades_by_k = np.log10(np.maximum(brightest, FAINTEST))
+    top = decades_by_k[k >= MAP_CENTRE * k[-1]].max()
+    bottom = top - DECADES_IN_A_MOMENTUM_MAP
+    reach = min(1.05 * k[decades_by_k >= bottom][-1], k[-1])
     p_z, p_x, density = spectrum.momentum_map(MAP_POINTS, p_max=reach)
     decades = np.log10(np.maximum(density.T, FAINTEST))
-    lowest = decades.max() - DECADES_IN_A_MOMENTUM_MAP
-    image = axes.pcolormesh(p_z, p_x, decades, vmin=lowest, cmap="magma", rasterized=True)
+    image = axes.pcolormesh(p_z, p_x, decades, vmin=bottom, vmax=top, cmap="magma", rasterized=True)
     axes.set(xlabel="$p_z$ (a.u.)", ylabel="$p_x$ (a.u.)", aspect="equal")
     canvas.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label="log₁₀ dP/d³p")
 
