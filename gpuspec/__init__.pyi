@@ -48,6 +48,8 @@ from .rydberg.results.phases import Phases as Phases
 from .rydberg.results.scattering import Scattering as Scattering
 from .rydberg.scattering import scattering as scattering
 from .rydberg.series import Levels as Levels
+from .scan.focal.average import focal_average as focal_average
+from .scan.focal.result import FocalAverage as FocalAverage
 from .scan.run import run_scan as run_scan
 from .scan.store import Scan as Scan
 from .scan.store import load as load

@@ -1,15 +1,23 @@
 """Commands for scans and saved results."""
 
+from __future__ import annotations
+
 import json
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import gpuspec as gs
-from gpuspec.cli import options
+from gpuspec.cli import options, quantities
+from gpuspec.cli.quantities import QUANTITY, Typed
 from gpuspec.errors import CalculationError, InputError
+
+if TYPE_CHECKING:
+    from gpuspec.cli.output import Output
+
+_FAILURES_NAMED = 10
 
 
 def _size_line(key: str, value: float) -> str:
@@ -37,11 +45,10 @@ def scan(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Spectra for a grid of atoms, methods, mu and energies, from the TOML file JOB."""
+    """Spectra for a grid of atoms and methods, or a grid of pulses, from the TOML file JOB."""
     from gpuspec.io.exports.export import write_json
     from gpuspec.io.records import record
-    from gpuspec.scan.job import read_job
-    from gpuspec.scan.run import job_size
+    from gpuspec.scan.kinds import job_size, read_job
 
     if dry_run:
         size = job_size(read_job(job))
@@ -60,9 +67,10 @@ def scan(
     else:
         click.echo(f"{output}: {result.done} done, {result.computed_chunks} chunks computed now.")
     if result.failures:
-        raise CalculationError(
-            f"Some cases failed: {'; '.join(result.failures)}. The rest are stored."
-        )
+        names = list(result.failures)
+        if len(names) > _FAILURES_NAMED:
+            names[_FAILURES_NAMED:] = [f"and {len(names) - _FAILURES_NAMED} more"]
+        raise CalculationError(f"Some cases failed: {'; '.join(names)}. The rest are stored.")
 
 
 @click.command()
@@ -96,4 +104,30 @@ def plot(
     click.echo(f"Wrote {target.plot}")
 
 
-COMMANDS = [scan, plot]
+@click.command()
+@click.argument("store")
+@click.option("--peak-intensity", type=QUANTITY, help="In W/cm2.  [default: the scan's highest]")
+@click.option(
+    "--geometry",
+    default="3d",
+    metavar="3d|2d",
+    show_default=True,
+    help="The whole focus, or a thin target at its waist.",
+)
+@click.option("--colour", "--color", type=int, help="Whose intensity, if several have a grid.")
+@options.output
+def focus(store: str, peak_intensity: Typed | None, output: Output, **settings: Any) -> None:
+    """Yields and photoelectron spectra of a Gaussian focus, from a scan of pulses in STORE."""
+    from gpuspec.io.tables.unit_names import INTENSITY
+
+    if output.file and output.file.lower().endswith(".npz"):
+        raise InputError("A focal average is written as .csv or .json. Choose one of those.")
+    peak = None
+    if peak_intensity is not None:
+        peak = quantities.in_atomic_units("--peak-intensity", peak_intensity, INTENSITY, "W/cm2")
+    if not Path(store).expanduser().is_dir():
+        raise InputError(f"{store} is not the store of a scan. Name one that `scan` has written.")
+    output.deliver(gs.focal_average(gs.load(store), peak, **settings))
+
+
+COMMANDS = [scan, focus, plot]

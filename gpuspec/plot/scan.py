@@ -19,6 +19,7 @@ from gpuspec.ground.state import MU
 from gpuspec.observables.results.resonances import FANO_Q, POSITION, WIDTH
 from gpuspec.observables.results.spectrum import CROSS_SECTION
 from gpuspec.plot.drawings import draws
+from gpuspec.plot.pulse_scan import pulse_scan
 from gpuspec.plot.style import (
     MOST_POINTS,
     arrowed,
@@ -28,8 +29,8 @@ from gpuspec.plot.style import (
     label_axes,
 )
 from gpuspec.scan.layout import DONE
+from gpuspec.scan.spectra.variables import resonance_variable
 from gpuspec.scan.store import Scan
-from gpuspec.scan.variables import resonance_variable
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -145,6 +146,13 @@ def scan(
 ) -> list[Axes]:
     """A panel for each atom and method, and a row for its resonances if they were followed."""
     data = result.dataset()
+    if "target" in data.dims:
+        if method or curves:
+            raise InputError(
+                "A scan of pulses takes neither --method nor --measured. Leave it out."
+            )
+        pulse_scan(canvas, data, atom)
+        return []
     pairs = _chosen(data, atom, method)
     has_tracks = "line" in data.dims
     columns = 1 if has_tracks else min(len(pairs), 2)

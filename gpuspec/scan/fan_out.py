@@ -12,9 +12,9 @@ from concurrent.futures import CancelledError
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gpuspec.errors import CalculationError, require_extra
-from gpuspec.scan.job import Case
+from gpuspec.scan.job import Case, Failure
+from gpuspec.scan.kinds import prepare_case, solve_chunk, summary
 from gpuspec.scan.store import Store
-from gpuspec.scan.work import Failure, prepare_case, solve_chunk, summary
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -30,7 +30,12 @@ class _Feeder:
     """One run's queues. A case is open from its submission until it is done or has failed."""
 
     def __init__(
-        self, client: Client, store: Store, backend: str, threads: int, written: Callable[[], None]
+        self,
+        client: Client,
+        store: Store,
+        backend: str,
+        threads: int,
+        written: Callable[[int], None],
     ) -> None:
         self.distributed = require_extra("distributed", "scan")
         self.client = client
@@ -88,14 +93,14 @@ class _Feeder:
         self.in_flight[future] = task
         self.completed.add(future)
 
-    def _result(self, future: Future) -> dict[str, Any] | Failure:
-        """Of `summary` or `solve_chunk`, by the names of the store's variables."""
+    def _result(self, future: Future) -> dict[Any, Any] | Failure:
+        """Of `summary` or `solve_chunk`, by place or by the names of the store's variables."""
         try:
             return future.result()
         except self.distributed.KilledWorker:
             return Failure("Its workers died again and again, perhaps for lack of memory.")
 
-    def _store(self, task: _Task, result: dict[str, Any] | Failure) -> None:
+    def _store(self, task: _Task, result: dict[Any, Any] | Failure) -> None:
         case = task.case
         if isinstance(result, Failure):
             self.store.close_case(case, result.reason)
@@ -103,13 +108,14 @@ class _Feeder:
             return
         if task.chunk is None:
             self.store.write_case(case, result)
+            self.written(self.store.job.preparation_chunks)
             missing = self.store.missing(case)
             self.waiting_chunks.extend((case, chunk) for chunk in missing)
             self.chunks_left[case] = len(missing)
         else:
             self.store.write_chunk(case, task.chunk, result)
             self.chunks_left[case] -= 1
-            self.written()
+            self.written(1)
         if self.chunks_left[case] == 0:
             self.store.close_case(case)
             del self.open_cases[case]
@@ -121,9 +127,9 @@ def fan_out(
     cases: list[Case],
     backend: str,
     threads: int,
-    written: Callable[[], None],
+    written: Callable[[int], None],
 ) -> None:
-    """Compute `cases` into `store`, with `threads` to a worker. `written` follows each chunk."""
+    """Compute `cases` into `store`, with `threads` to a worker. `written` counts the chunks."""
     try:
         _Feeder(client, store, backend, threads, written).run(cases)
     except CancelledError as error:

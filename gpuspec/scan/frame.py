@@ -12,6 +12,7 @@ import numpy as np
 
 from gpuspec.errors import InputError, require_extra
 from gpuspec.scan.job import Job
+from gpuspec.scan.kinds import layout_of, stored_job
 from gpuspec.scan.layout import (
     FLAG,
     FLOAT,
@@ -26,8 +27,8 @@ from gpuspec.scan.layout import (
 )
 from gpuspec.version import __version__
 
-FORMAT_VERSION = 2
-"""Version 2 adds checksums and a spare heading. The variables are those of version 1."""
+FORMAT_VERSION = 3
+"""The newest. Version 2 adds checksums and a spare heading, and version 3 stores of pulses."""
 ROOT = "zarr.json"
 SPARE_HEADING = "status/heading.json"
 
@@ -41,12 +42,12 @@ def _job_checksum(text: str) -> str:
 
 def new_heading(job: Job) -> Heading:
     text = json.dumps(job.settings)
-    heading = {"program": "gpuspec", "version": __version__, "format_version": FORMAT_VERSION}
+    heading = {"program": "gpuspec", "version": __version__, "format_version": job.format_version}
     return heading | {"job": text, "job_crc32": _job_checksum(text)}
 
 
 def job_of(heading: Heading) -> Job:
-    return Job(json.loads(heading["job"]))
+    return stored_job(json.loads(heading["job"]))
 
 
 def _json_in(root: Path, file: str) -> Any:
@@ -73,8 +74,8 @@ def _heading_in(root: Path, file: str) -> Heading | None:
         if version > 1 and heading["job_crc32"] != _job_checksum(text):
             return None
         job = job_of(heading)
-        usable = Layout(job).variables and job.highest > 0 and list(job.cases())
-    except (ValueError, KeyError, TypeError, AttributeError):
+        usable = layout_of(job).variables and list(job.cases())
+    except (ValueError, LookupError, TypeError, AttributeError):
         return None
     return heading if usable else None
 
@@ -83,7 +84,7 @@ def read_heading(root: Path) -> Heading:
     heading = _heading_in(root, ROOT) or _heading_in(root, SPARE_HEADING)
     if heading is not None:
         return heading
-    if (root / "status").is_dir() and (root / "theory").is_dir():
+    if (root / "status").is_dir() and any((root / name).is_dir() for name in ("theory", "target")):
         raise InputError(
             f"{root} is damaged: its {ROOT}, which says what job it holds, is lost or unreadable. "
             "Restore that file from a copy, or run the scan into a new store."
@@ -195,7 +196,7 @@ def damaged_small_files(root: Path, layout: Layout, heading: Heading) -> list[st
         if not _describes(_json_in(root, f"{name}/{ROOT}"), layout, name):
             damaged.append(f"{name}/{ROOT}")
     labels = _label_files(layout)
-    if not layout.job.settings["mu"] and read_file(root, "mu/c/0") is None:
+    if layout.job.settings.get("mu") == [] and read_file(root, "mu/c/0") is None:
         del labels["mu/c/0"]  # version 1 has no file for a lone NaN
     return damaged + [file for file, data in labels.items() if read_file(root, file) != data]
 

@@ -1,209 +1,112 @@
-"""A scan's job: reading it, and the cases, energies and labels that it stands for."""
+"""What the store and the workers know of a job, whatever it computes.
 
-import math
-import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+A store has a grid of places. A case is the work that fills some of them. It is prepared once, which
+gives each place its own values, and may then have chunks of photon energies to solve.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import product
+from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from gpuspec import checks
-from gpuspec.atomic_files import PathLike
-from gpuspec.atoms.atom import Atom
-from gpuspec.atoms.notation import shell_order
 from gpuspec.backend.arrays import Floats
-from gpuspec.errors import InputError
-from gpuspec.ground.default_basis import AutoBasis
-from gpuspec.ground.dirac.field import require_relativistic_form
-from gpuspec.ground.methods import CI, Method, RangeSeparated, method_kind, named_method
-from gpuspec.io.tables.text import plain, read_text
-from gpuspec.io.tables.unit_names import parse_unit
-from gpuspec.models.selection import hole_shells, resonance_labels
-from gpuspec.observables.adjustments import Adjustments
-from gpuspec.observables.frequencies import as_frequencies
-from gpuspec.scan.model_settings import atoms_of
-from gpuspec.scan.settings import MAX_CASES, PairLabels, Settings, checked_settings, stated_values
-from gpuspec.units import eV
+from gpuspec.errors import GpuspecError
 
 CHUNK = 1 << 17
 """How many energies are solved and stored together."""
+MAX_PLACES = 100_000
+FAILURES = GpuspecError, MemoryError, np.linalg.LinAlgError
+"""What is recorded in the store, while the rest of the scan goes on."""
 
-
-def _in_hartree(values: ArrayLike, unit: str) -> Floats:
-    return parse_unit(unit).to_atomic(np.array(values, dtype=float))
+Place: TypeAlias = tuple[int, ...]
+"""Indices into the grid, such as those of an atom, a method and a mu."""
+CaseValues: TypeAlias = dict[str, Floats | float | str]
+"""A place's own variables, by name."""
+ChunkValues: TypeAlias = dict[str, Floats | dict[str, Floats]]
+"""A chunk's [energy] arrays, by name and, for some, by shell."""
 
 
 @dataclass(frozen=True)
 class Case:
-    """One atom and method, and its places [atom, method, mu] in the store."""
+    places: tuple[Place, ...]
 
-    atom: Atom
-    method: Method
-    places: tuple[tuple[int, int, int], ...]
-    """A method without mu fills the whole of that axis."""
 
-    def __str__(self) -> str:
-        return f"{self.atom} {self.method}"
+@dataclass(frozen=True)
+class Failure:
+    reason: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        return cls(str(error) or type(error).__name__)
+
+
+Outcomes: TypeAlias = dict[Place, CaseValues | Failure]
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class Prepared:
+    """A case after all the work that no chunk repeats. It holds only host arrays."""
+
+    outcomes: Outcomes
+
+
+class Job(ABC):
     """What follows from a scan's checked settings."""
 
-    settings: Settings
+    settings: Mapping[str, Any]
+    """Plain JSON values, which the store keeps."""
+    format_version: ClassVar[int]
+    """The first that has stores of this kind as they are written now."""
+    preparation_chunks: ClassVar[int] = 0
+    """What preparing a case counts for, in the chunks that a run reports."""
 
     @property
-    def basis(self) -> AutoBasis:
-        return AutoBasis(**self.settings["basis"])
+    @abstractmethod
+    def shape(self) -> tuple[int, ...]:
+        """Of the grid of places."""
 
-    @cached_property
-    def atoms(self) -> list[Atom]:
-        return atoms_of(self.settings["atoms"], self.settings)
+    @abstractmethod
+    def cases(self) -> Iterator[Case]:
+        """In the order of the store."""
 
-    @property
-    def adjustments(self) -> Adjustments:
-        thresholds = self.settings.get("thresholds")
-        if isinstance(thresholds, dict):
-            thresholds = {shell: value * eV for shell, value in thresholds.items()}
-        return Adjustments(thresholds, self.settings.get("tolerance"))
+    @abstractmethod
+    def place_name(self, place: Place) -> str:
+        """For messages."""
+
+    @abstractmethod
+    def reported(self) -> Iterator[tuple[str, Place]]:
+        """The name of each calculation that may fail or warn, and a place that holds it."""
 
     @property
     def points(self) -> int:
-        """The number of energies; 0 for a job that wants only resonances."""
-        grid = self.settings["energies"]
-        if grid is None:
-            return 0
-        if "values" in grid:
-            return len(grid["values"])
-        return int(grid["points"])
+        """The number of photon energies that are solved in chunks."""
+        return 0
 
     @property
     def chunks(self) -> int:
         """Per case."""
-        return math.ceil(self.points / CHUNK)
+        return -(-self.points // CHUNK)
 
     def energies(self, start: int, stop: int) -> Floats:
-        """[energy] the stretch start:stop of the grid, in Ha."""
-        grid = self.settings["energies"]
-        if grid is None:
-            return np.empty(0)
-        if "values" in grid:
-            return _in_hartree(grid["values"][start:stop], grid["unit"])
-        step = (grid["to"] - grid["from"]) / max(self.points - 1, 1)
-        values = grid["from"] + step * np.arange(start, min(stop, self.points))
-        # Rounding may take a grid that falls to 0 just below it.
-        return _in_hartree(np.maximum(values, 0), grid["unit"])
+        """[energy] the stretch start:stop of them, in Ha."""
+        return np.empty(0)
 
     @property
-    def window(self) -> list[float]:
-        """The lower and upper end of the resonance search, in Ha; empty without one."""
-        search = self.settings["resonances"]
-        if search is None:
-            return []
-        return sorted(_in_hartree([search["from"], search["to"]], search["unit"]))
+    def identity(self) -> dict[str, Any]:
+        """The settings that a store's job must share with this one."""
+        return dict(self.settings)
+
+    def resumed_by(self, job: "Job") -> Self:
+        """This stored job, with whatever the same `job` may have changed since."""
+        return self
+
+    def warnings(self, messages: Mapping[str, str]) -> list[str]:
+        """The scan's, from the message of each calculation by its name."""
+        return [f"{name}: {message}" for name, message in messages.items()]
 
     @property
-    def max_n(self) -> int:
-        """Where the resonance search ends each Rydberg series; 0 without a search."""
-        search = self.settings["resonances"]
-        return 0 if search is None else search["max_n"]
-
-    @cached_property
-    def highest(self) -> float:
-        """The highest energy of the grid and the window, in Ha."""
-        candidates = np.array(self.window)
-        if grid := self.settings["energies"]:
-            candidates = np.append(candidates, _in_hartree(stated_values(grid), grid["unit"]))
-        return float(as_frequencies(candidates).max())
-
-    @cached_property
-    def shells(self) -> list[str]:
-        """Those of all the cases, by n, l and j."""
-        pairs = product(self.atoms, self.settings["methods"])
-        return sorted({shell for pair in pairs for shell in self.shells_of(*pair)}, key=shell_order)
-
-    def shells_of(self, atom: Atom, method: str) -> list[str]:
-        """Those by which the partial cross sections go, for the method of this name."""
-        if method == CI.name:
-            return self.settings["ci_labels"]["shells"][atom.name]
-        return hole_shells(atom, None, self.highest)
-
-    @property
-    def shape(self) -> tuple[int, int, int]:
-        """The number of atoms, methods and values of mu in the store."""
-        settings = self.settings
-        return len(settings["atoms"]), len(settings["methods"]), max(len(settings["mu"]), 1)
-
-    @cached_property
-    def lines(self) -> list[str]:
-        """Every label that a resonance can have."""
-        labels: list[str] = []
-        if self.settings["methods"] != [CI.name]:
-            labels += (label for atom in self.atoms for label in resonance_labels(atom, self.max_n))
-        if "ci_labels" in self.settings:
-            labels += self.settings["ci_labels"]["lines"]
-        return list(dict.fromkeys(labels))
-
-    def _methods(self, name: str) -> Iterator[tuple[Method, Sequence[int]]]:
-        """Each method of this name, with the indices along mu that it fills."""
-        if issubclass(method_kind(name), RangeSeparated):
-            for index, mu in enumerate(self.settings["mu"]):
-                yield named_method(name, mu), [index]
-        else:
-            _, _, mu_count = self.shape
-            yield self._without_mu(name), range(mu_count)
-
-    def _without_mu(self, name: str) -> Method:
-        settings = self.settings
-        if name == CI.name:
-            return CI(settings.get("initial_term"), settings.get("core_polarisation", False))
-        return named_method(name, None, settings["correlation"] if name == "lda" else None)
-
-    def cases(self) -> Iterator[Case]:
-        """In the order of the store."""
-        for atom_index, atom in enumerate(self.atoms):
-            for method_index, name in enumerate(self.settings["methods"]):
-                for method, mu_indices in self._methods(name):
-                    places = tuple((atom_index, method_index, index) for index in mu_indices)
-                    yield Case(atom, method, places)
-
-
-def _read_toml(path: PathLike) -> Mapping[str, object]:
-    try:
-        return tomllib.loads(plain(read_text(path)))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}. Put text in quotes and use decimal points."
-        ) from None
-
-
-def _pair_labels(job: Job) -> PairLabels:
-    """Raises InputError for an atom, an energy or a basis that the method ci cannot take."""
-    if job.settings["form"] != "full" or "thresholds" in job.settings:
-        raise InputError(
-            "The method ci has only the full form, and correlated thresholds of its own. Leave out "
-            "form and thresholds, or give the other methods a job of their own."
-        )
-    shells, lines = {}, []
-    for case in job.cases():
-        if isinstance(case.method, CI):
-            shells[case.atom.name] = hole_shells(case.atom, case.method, job.highest, job.basis)
-            lines += resonance_labels(case.atom, job.max_n, case.method, job.highest, job.basis)
-    return {"shells": shells, "lines": list(dict.fromkeys(lines))}
-
-
-def read_job(source: PathLike | Mapping[str, object]) -> Job:
-    """The job in a TOML file, or in a dictionary of the same form, checked as a whole."""
-    given = source if isinstance(source, Mapping) else _read_toml(source)
-    job = Job(checked_settings(given))
-    checks.integer("The number of cases", math.prod(job.shape), 1, MAX_CASES)
-    checks.positive("The highest energy", job.highest)
-    if CI.name in job.settings["methods"]:
-        job = Job({**job.settings, "ci_labels": _pair_labels(job)})
-    if job.settings.get("relativistic"):
-        for case in job.cases():
-            require_relativistic_form(case.method)
-    return job
+    def averaged(self) -> tuple[str, ...]:
+        """The atoms whose results are configuration averages."""
+        return ()

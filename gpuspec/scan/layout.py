@@ -3,40 +3,30 @@
 No chunk is compressed, so each is one file of a known size, which is synced and renamed into place.
 """
 
-import math
 import struct
 import zlib
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
 from gpuspec.atomic_files import replacing, sync_folder
 from gpuspec.backend.arrays import Floats
 from gpuspec.declarations.common import PHOTON_ENERGY
-from gpuspec.declarations.quantity import Quantity
-from gpuspec.scan.job import CHUNK, Job
-from gpuspec.scan.variables import (
-    ANGULAR_SPECTRA,
-    OF_A_CASE,
-    OF_A_RESONANCE,
-    SPECTRA,
-    resonance_variable,
-)
+from gpuspec.scan.job import CHUNK, ChunkValues, Job, Place
 
 PENDING, DONE, FAILED = range(3)
-CASE = "atom", "theory", "mu"
-"""Not "method", which xarray's `sel` keeps for itself."""
 FLOAT, FLAG, TEXT = "float64", "int8", "string"
 _SMALLEST_ROUNDED = 1e-9
-_SMALL_BYTES_PER_PLACE = 40_000
+SMALL_BYTES_PER_PLACE = 40_000
+"""What its many small files take on a disk."""
 
 Bytes = bytes | memoryview
-Place = tuple[int, ...]
-"""The indices of an atom, a method and a mu."""
+Labels: TypeAlias = dict[str, list[str] | list[float]]
 
 
 @dataclass(frozen=True)
@@ -46,65 +36,74 @@ class Variable:
     units: str = ""
 
 
-def _of_case(kind: str, units: str = "", *dimensions: str) -> Variable:
-    return Variable((*CASE, *dimensions), kind, units)
-
-
-def _of_quantity(quantity: Quantity, *last: str) -> Variable:
-    """Its dimensions are those of the case, its own, and any `last`."""
-    own = [quantity.by] if quantity.by else []
-    return _of_case(FLOAT, quantity.unit.symbol or "1", *own, *last)
-
-
-def _spectra_of(job: Job) -> tuple[Quantity, ...]:
-    return (*SPECTRA, *ANGULAR_SPECTRA) if job.settings["angular"] else SPECTRA
-
-
-@dataclass(frozen=True, eq=False)
-class Layout:
+class Layout(ABC):
     """Where the store of a job keeps what. Paths are relative to the store."""
 
     job: Job
 
-    @cached_property
-    def labels(self) -> dict[str, list[str] | list[float]]:
+    @property
+    @abstractmethod
+    def grid(self) -> tuple[str, ...]:
+        """The dimensions of the places, with which every result starts."""
+
+    @property
+    @abstractmethod
+    def labels(self) -> Labels:
         """The coordinates other than the energy."""
-        job, settings = self.job, self.job.settings
-        labels: dict[str, list[str] | list[float]] = {
-            "atom": settings["atoms"],
-            "theory": settings["methods"],
-            "shell": job.shells,
-            "mu": settings["mu"] or [math.nan],
-        }
-        if job.lines:
-            labels["line"] = job.lines
-        return labels
+
+    @property
+    def label_units(self) -> dict[str, str]:
+        return {}
+
+    @property
+    @abstractmethod
+    def own_variables(self) -> dict[str, Variable]:
+        """What preparing a case gives each place."""
+
+    @property
+    def spectra(self) -> dict[str, Variable]:
+        """Those that are solved in chunks of energies."""
+        return {}
+
+    @property
+    @abstractmethod
+    def disk_bytes(self) -> int:
+        """Of the finished store."""
+
+    @abstractmethod
+    def plausible_case(self, place: Place, values: dict[str, Floats]) -> bool:
+        """Whether a place's own numbers, which lack a checksum, can be results."""
+
+    def plausible_chunk(self, values: dict[str, Floats]) -> bool:
+        """Likewise for one chunk's arrays [file, energy]."""
+        return False
+
+    def spectrum_files(self, place: Place, chunk: int) -> dict[str, list[str]]:
+        """The files of one chunk, by variable."""
+        return {}
+
+    def encoded_chunk(self, place: Place, chunk: int, arrays: ChunkValues) -> dict[str, Bytes]:
+        """What those files hold."""
+        return {}
+
+    def at_each_place(self, kind: str, units: str = "", *dimensions: str) -> Variable:
+        return Variable((*self.grid, *dimensions), kind, units)
 
     @cached_property
     def case_variables(self) -> dict[str, Variable]:
         """Those with one file for each place."""
-        table = {"status": _of_case(FLAG, "0 pending, 1 done, 2 failed")}
-        table |= dict.fromkeys(("message", "basis", "backend"), _of_case(TEXT))
-        table |= {quantity.name: _of_quantity(quantity) for quantity in OF_A_CASE}
-        if self.job.lines:
-            table |= {
-                resonance_variable(each): _of_quantity(each, "line") for each in OF_A_RESONANCE
-            }
-        return table
-
-    @cached_property
-    def spectra(self) -> dict[str, Variable]:
-        """Those with one file for each chunk of energies, and each shell if they go by shell."""
-        if not self.job.points:
-            return {}
-        return {each.name: _of_quantity(each, "energy") for each in _spectra_of(self.job)}
+        status = self.at_each_place(FLAG, "0 pending, 1 done, 2 failed")
+        return {"status": status, "message": self.at_each_place(TEXT), **self.own_variables}
 
     @cached_property
     def variables(self) -> dict[str, Variable]:
-        table = {name: Variable((name,), FLOAT if name == "mu" else TEXT) for name in self.labels}
+        table = {}
+        for name, values in self.labels.items():
+            kind = TEXT if isinstance(values[0], str) else FLOAT
+            table[name] = Variable((name,), kind, self.label_units.get(name, ""))
         if self.job.points:
             table["energy"] = Variable(("energy",), FLOAT, PHOTON_ENERGY.unit.symbol)
-            table["finished"] = _of_case(FLAG, "", "chunk")
+            table["finished"] = self.at_each_place(FLAG, "", "chunk")
         return table | self.case_variables | self.spectra
 
     @property
@@ -117,37 +116,21 @@ class Layout:
         return [sizes[dimension] for dimension in self.variables[name].dimensions]
 
     def chunk_shape(self, name: str) -> list[int]:
-        """A file holds a stretch of the last dimension."""
-        *others, last = self.variables[name].dimensions
-        if last == "energy":
-            length = self.chunk_length
-        elif name in ("finished", *self.case_variables) and last in ("chunk", "mu"):
-            length = 1
-        else:
-            length = self.shape(name)[-1]
-        return [1] * len(others) + [length]
-
-    def shells_of(self, place: Place) -> list[int]:
-        """The indices of the shells that the case has. The others have no files."""
-        own = self.job.shells_of(self.job.atoms[place[0]], self.job.settings["methods"][place[1]])
-        return [index for index, shell in enumerate(self.job.shells) if shell in own]
+        """A file holds a coordinate, a place's own variable, or one chunk of one curve."""
+        shape = self.shape(name)
+        if name in self.labels:
+            return shape
+        if name in self.case_variables:
+            return [1] * len(self.grid) + shape[len(self.grid) :]
+        length = 1 if name == "finished" else self.chunk_length
+        return [1] * (len(shape) - 1) + [length]
 
     def case_files(self, place: Place) -> dict[str, str]:
         """By variable."""
         files = {}
         for name, variable in self.case_variables.items():
-            has_own_dimension = len(variable.dimensions) > len(CASE)
-            files[name] = chunk_file(name, (*place, 0) if has_own_dimension else place)
-        return files
-
-    def spectrum_files(self, place: Place, chunk: int) -> dict[str, list[str]]:
-        """By variable: one file, or one for each of the atom's shells."""
-        files = {}
-        for name, variable in self.spectra.items():
-            if "shell" in variable.dimensions:
-                files[name] = [chunk_file(name, (*place, s, chunk)) for s in self.shells_of(place)]
-            else:
-                files[name] = [chunk_file(name, (*place, chunk))]
+            own_dimensions = len(variable.dimensions) - len(place)
+            files[name] = chunk_file(name, place + (0,) * own_dimensions)
         return files
 
     def chunk_files(self, place: Place, chunk: int) -> list[str]:
@@ -166,17 +149,6 @@ class Layout:
         exponents = np.floor(np.log10(np.maximum(energies, _SMALLEST_ROUNDED)))
         scale = 10.0 ** (13 - exponents)
         return self.padded(np.round(energies * scale) / scale)
-
-
-def disk_bytes(job: Job) -> int:
-    atoms, methods, mus = job.shape
-    curves = 0
-    for atom, method in product(job.atoms, job.settings["methods"]):
-        shells = len(job.shells_of(atom, method))
-        curves += sum(shells if quantity.by else 1 for quantity in _spectra_of(job))
-    curve_bytes = 8 * job.chunks * min(job.points, CHUNK)
-    small_files = _SMALL_BYTES_PER_PLACE * atoms * methods * mus
-    return curve_bytes * (1 + mus * curves) + small_files
 
 
 def chunk_file(name: str, index: Iterable[int]) -> str:
@@ -209,7 +181,7 @@ def checksum_on_disk(root: Path, files: Iterable[str]) -> bytes:
 
 def encode_numbers(values: Floats | Sequence[float] | float) -> Bytes:
     """Without a copy, since writing spectra is what holds up a scan's driver."""
-    return np.ascontiguousarray(values, "<f8").view(np.uint8).data
+    return np.ascontiguousarray(values, "<f8").ravel().view(np.uint8).data
 
 
 def encode_texts(texts: Sequence[str]) -> bytes:

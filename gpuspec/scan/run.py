@@ -1,4 +1,4 @@
-"""Running a scan, or only sizing it."""
+"""Running a scan."""
 
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
@@ -11,47 +11,23 @@ from gpuspec.backend.memory import require_memory
 from gpuspec.backend.select import get_backend
 from gpuspec.backend.threads import MAX_THREADS
 from gpuspec.errors import InputError, warn
-from gpuspec.models.selection import response_size
 from gpuspec.scan import cluster
 from gpuspec.scan.fan_out import fan_out
-from gpuspec.scan.job import CHUNK, Case, Job, read_job
-from gpuspec.scan.layout import disk_bytes
+from gpuspec.scan.job import Case, Failure, Job
+from gpuspec.scan.kinds import job_size, prepare_case, read_job, solve_chunk
 from gpuspec.scan.store import Scan, Store, describe_store, opened
-from gpuspec.scan.work import Failure, prepare_case, solve_chunk
 
 if TYPE_CHECKING:
     from distributed import Client
 
 MAX_WORKERS = 1024
-PROCESS_BYTES = 3e8
-"""What a worker takes with its libraries loaded."""
-BUFFER_BYTES = 200.0
-"""Per energy and shell of a chunk, on its way to the store."""
-
-
-def job_size(job: Job) -> dict[str, float]:
-    """Counts, and sizes in GB, from the bases that a first attempt would use."""
-    cases = len(list(job.cases()))
-    one_of_each = {(case.atom, type(case.method)): case for case in job.cases()}.values()
-    sizes = [response_size(case.atom, case.method, job.highest, job.basis) for case in one_of_each]
-    buffers = BUFFER_BYTES * min(job.points, CHUNK) * len(job.shells)
-    matrices = max(size.bytes for size in sizes)
-    return {
-        "cases": cases,
-        "energies": job.points,
-        "solves": cases * job.points,
-        "chunks": cases * job.chunks,
-        "largest_unknowns": max(size.unknowns for size in sizes),
-        "memory_per_worker_GB": (PROCESS_BYTES + buffers + matrices) / 1e9,
-        "disk_GB": disk_bytes(job) / 1e9,
-    }
 
 
 def _check_this_machine(job: Job, backend: str, processes: int) -> None:
     """Raise InputError unless the backend works here and the largest case fits each process."""
     each = job_size(job)["memory_per_worker_GB"] * 1e9
     get_backend(backend)
-    remedy = "Lower the highest energy, or use fewer workers."
+    remedy = "Lower the highest energy or the batch of pulses, or use fewer workers."
     require_memory(each * processes, "The largest case", remedy)
 
 
@@ -63,21 +39,22 @@ def _check_for_a_cluster(job: Job, backend: str) -> None:
 
 
 def _run_case(
-    store: Store, case: Case, backend: str, threads: int | None, written: Callable[[], None]
+    store: Store, case: Case, backend: str, threads: int | None, written: Callable[[int], None]
 ) -> None:
-    """In this process. `written` is called after each chunk."""
+    """In this process. `written` counts the chunks."""
     prepared = prepare_case(store.job, case, backend, threads)
     if isinstance(prepared, Failure):
         store.close_case(case, prepared.reason)
         return
-    store.write_case(case, prepared.values)
+    store.write_case(case, prepared.outcomes)
+    written(store.job.preparation_chunks)
     for chunk in store.missing(case):
         arrays = solve_chunk(prepared, store.job, chunk, backend, threads)
         if isinstance(arrays, Failure):
             store.close_case(case, arrays.reason)
             return
         store.write_chunk(case, chunk, arrays)
-        written()
+        written(1)
     store.close_case(case)
 
 
@@ -90,14 +67,14 @@ def _finish(
 ) -> int:
     """Compute what the store lacks. Returns the number of chunks that were written."""
     cases = [case for case in store.job.cases() if not store.is_done(case)]
-    missing = sum(len(store.missing(case)) for case in cases)
+    missing = sum(store.job.preparation_chunks + len(store.missing(case)) for case in cases)
     count = 0
     with progress.task("Chunks", missing) as advance, ExitStack() as stack:
 
-        def written() -> None:
+        def written(chunks: int) -> None:
             nonlocal count
-            count += 1
-            advance(1)
+            count += chunks
+            advance(chunks)
 
         if not cases:
             return 0
@@ -122,7 +99,7 @@ def run_scan(
     backend: str = "auto",
     threads: int | None = None,
 ) -> Scan:
-    """Run a job, given as a TOML file or a dictionary, into a Zarr store; or finish it.
+    """Run a job of spectra or pulses, a TOML file or a dictionary, into a Zarr store; or finish it.
 
     It runs in this process, on `workers` new ones, or on the dask.distributed `client`, which may
     also be a scheduler's address. `threads` is per worker. A case that fails is recorded in the
@@ -146,6 +123,6 @@ def run_scan(
         computed = _finish(target, workers, client, backend, threads)
     result = describe_store(target.root, checked)
     result = replace(result, computed_chunks=computed, repairs=target.repairs)
-    failures = [f"{case} failed: {why}" for case, why in result.failures.items()]
-    warn([*result.warnings, *failures])
+    failures = {f"{case} failed": why for case, why in result.failures.items()}
+    warn([*result.warnings, *checked.warnings(failures)])
     return result

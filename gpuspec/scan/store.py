@@ -22,20 +22,17 @@ from gpuspec.declarations.tables import Rows
 from gpuspec.errors import InputError, require_extra
 from gpuspec.io.archives.archive import load_result
 from gpuspec.scan import frame
-from gpuspec.scan.job import Case, Job
+from gpuspec.scan.job import Case, CaseValues, ChunkValues, Failure, Job, Outcomes, Place
+from gpuspec.scan.kinds import layout_of
 from gpuspec.scan.layout import (
     DONE,
     FAILED,
     PENDING,
-    Bytes,
-    Layout,
-    Place,
     checksum,
     checksum_file,
     checksum_on_disk,
     chunk_file,
     decode_text,
-    disk_bytes,
     encode_numbers,
     encode_texts,
     flag_file,
@@ -43,7 +40,6 @@ from gpuspec.scan.layout import (
     write_file,
 )
 from gpuspec.scan.survey import read_status, survey
-from gpuspec.scan.variables import CaseValues, ChunkValues
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -52,9 +48,12 @@ if TYPE_CHECKING:
 class Store:
     """A store that is open for writing. Opening it clears away whatever is damaged."""
 
-    def __init__(self, root: Path, heading: frame.Heading) -> None:
+    def __init__(self, root: Path, heading: frame.Heading, job: Job) -> None:
         self.root, self.found = root, survey(root, heading)
-        self.layout, self.job = self.found.layout, self.found.layout.job
+        self.layout = self.found.layout
+        self.job = self.layout.job.resumed_by(job)
+        self._closed = {place for place, status in self.found.status.items() if status == DONE}
+        """The places that this run has no more to write to."""
         in_frame: list[str] = []
         for damage in self.found.damage:
             if damage.place is None:
@@ -80,49 +79,53 @@ class Store:
         finished = set.intersection(*(self.found.finished[place] for place in case.places))
         return [chunk for chunk in range(self.job.chunks) if chunk not in finished]
 
-    def write_case(self, case: Case, values: CaseValues) -> None:
-        for place in case.places:
-            self._remove([checksum_file(place)])
-            files = self.layout.case_files(place)
-            for name, value in values.items():
-                if isinstance(value, str):
-                    write_file(self.root, files[name], encode_texts([value]))
-                elif np.size(value):
-                    write_file(self.root, files[name], encode_numbers(value))
+    def _open_places(self, case: Case) -> list[Place]:
+        return [place for place in case.places if place not in self._closed]
 
-    def _encoded(self, place: Place, chunk: int, arrays: ChunkValues) -> dict[str, Bytes]:
-        """By file. `arrays` has for each variable an array, or one for each shell."""
-        shells = [self.job.shells[index] for index in self.layout.shells_of(place)]
-        contents = {}
-        for name, files in self.layout.spectrum_files(place, chunk).items():
-            value = arrays[name]
-            curves = [value[shell] for shell in shells] if isinstance(value, dict) else [value]
-            for file, curve in zip(files, curves, strict=True):
-                contents[file] = encode_numbers(self.layout.padded(curve))
-        return contents
+    def _write_values(self, place: Place, values: CaseValues) -> None:
+        self._remove([checksum_file(place)])
+        files = self.layout.case_files(place)
+        for name, value in values.items():
+            if isinstance(value, str):
+                write_file(self.root, files[name], encode_texts([value]))
+            elif np.size(value):
+                write_file(self.root, files[name], encode_numbers(value))
+
+    def write_case(self, case: Case, outcomes: Outcomes) -> None:
+        """A place that has failed is closed at once."""
+        for place in self._open_places(case):
+            outcome = outcomes[place]
+            if isinstance(outcome, Failure):
+                self._close(place, outcome.reason)
+            else:
+                self._write_values(place, outcome)
 
     def write_chunk(self, case: Case, chunk: int, arrays: ChunkValues) -> None:
-        for place in case.places:
-            contents = self._encoded(place, chunk, arrays)
+        for place in self._open_places(case):
+            contents = self.layout.encoded_chunk(place, chunk, arrays)
             self._remove([checksum_file(place, chunk)])
             for file, data in contents.items():
                 write_file(self.root, file, data)
             write_file(self.root, flag_file(place, chunk), b"\1")
             write_file(self.root, checksum_file(place, chunk), checksum(contents))
 
-    def close_case(self, case: Case, failure: str | None = None) -> None:
+    def _close(self, place: Place, failure: str | None) -> None:
         if failure is not None:
-            self.write_case(case, {"message": failure})
-        for place in case.places:
-            files = self.layout.case_files(place)
-            write_file(self.root, files["status"], bytes([DONE if failure is None else FAILED]))
-            total = checksum_on_disk(self.root, files.values())
-            write_file(self.root, checksum_file(place), total)
+            self._write_values(place, {"message": failure})
+        files = self.layout.case_files(place)
+        write_file(self.root, files["status"], bytes([DONE if failure is None else FAILED]))
+        write_file(self.root, checksum_file(place), checksum_on_disk(self.root, files.values()))
+        self._closed.add(place)
+
+    def close_case(self, case: Case, failure: str | None = None) -> None:
+        for place in self._open_places(case):
+            self._close(place, failure)
 
 
 def _create(root: Path, job: Job) -> None:
     """The store appears whole or not at all."""
-    needed, free = disk_bytes(job), shutil.disk_usage(root.parent).free
+    layout = layout_of(job)
+    needed, free = layout.disk_bytes, shutil.disk_usage(root.parent).free
     if needed > free:
         raise InputError(
             f"The store would need {needed / 1e9:,.1f} GB, and {free / 1e9:,.1f} GB of disk is "
@@ -130,7 +133,7 @@ def _create(root: Path, job: Job) -> None:
         )
     try:
         with tempfile.TemporaryDirectory(".part", f".{root.name}.", root.parent) as folder:
-            frame.write_frame(Path(folder, "store"), Layout(job), frame.new_heading(job))
+            frame.write_frame(Path(folder, "store"), layout, frame.new_heading(job))
             Path(folder, "store").replace(root)
         sync_folder(root.parent)
     except OSError as error:
@@ -153,7 +156,7 @@ def _remark_on_units(name: str, old: object, new: object) -> str:
 
 
 def _require_same_job(path: PathLike, stored: Job, job: Job) -> None:
-    old, new = dict(stored.settings), dict(job.settings)
+    old, new = stored.identity, job.identity
     different = [key for key in new | old if old.get(key) != new.get(key)]
     if different:
         remarks = "".join(_remark_on_units(key, old.get(key), new.get(key)) for key in different)
@@ -181,7 +184,7 @@ def opened(path: PathLike, job: Job) -> Iterator[Store]:
     with lock:
         for leftover in [*root.rglob(".*.part"), *root.rglob("*.partial")]:
             leftover.unlink()
-        yield Store(root, heading)
+        yield Store(root, heading, job)
 
 
 def _whole_job(root: Path) -> Job:
@@ -209,7 +212,7 @@ class Scan(Described):
 
     path: Path
     done: int
-    """Places [atom, method, mu], as are the next two."""
+    """Places [atom, method, mu], or pulses, as are the next two."""
     pending: int
     failures: dict[str, str]
     """The reason for each case that failed."""
@@ -250,18 +253,16 @@ class Scan(Described):
 def describe_store(root: Path, job: Job) -> Scan:
     """Of a store that is known to be whole."""
     status = {place: read_status(root, place) for place in np.ndindex(job.shape)}
-    failures, doubts = {}, []
-    for case in job.cases():
-        place = case.places[0]
+    failures, doubts = {}, {}
+    for name, place in job.reported():
         message = decode_text(read_file(root, chunk_file("message", place)) or b"") or ""
         if status[place] == FAILED:
-            failures[str(case)] = message
+            failures[name] = message
         elif status[place] == DONE and message:
-            doubts.append(f"{case}: {message}")
+            doubts[name] = message
     states = list(status.values())
-    averaged = tuple(atom.name for atom in job.atoms if not atom.spherical)
     done, pending = states.count(DONE), states.count(PENDING)
-    return Scan(root, done, pending, failures, tuple(doubts), averaged=averaged)
+    return Scan(root, done, pending, failures, tuple(job.warnings(doubts)), averaged=job.averaged)
 
 
 def load(path: PathLike) -> Any:

@@ -5,6 +5,7 @@ store opens quickly, spectra are read only up to `READ_BYTES`, and beyond that o
 been modified since it was finished.
 """
 
+import math
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,7 +14,8 @@ import numpy as np
 
 from gpuspec.backend.arrays import Floats
 from gpuspec.scan import frame
-from gpuspec.scan.job import CHUNK
+from gpuspec.scan.job import CHUNK, Place
+from gpuspec.scan.kinds import layout_of
 from gpuspec.scan.layout import (
     DONE,
     FAILED,
@@ -22,7 +24,6 @@ from gpuspec.scan.layout import (
     PENDING,
     TEXT,
     Layout,
-    Place,
     checksum_file,
     checksum_on_disk,
     chunk_file,
@@ -30,8 +31,6 @@ from gpuspec.scan.layout import (
     flag_file,
     read_file,
 )
-from gpuspec.scan.plausible import plausible_case, plausible_spectra
-from gpuspec.units import eV
 
 READ_BYTES = 1 << 29
 
@@ -106,7 +105,7 @@ class Survey:
             return decode_text(data) is not None
         if kind == FLAG:
             return data in (bytes([DONE]), bytes([FAILED]))
-        return len(data) == 8 * self.layout.chunk_shape(name)[-1]
+        return len(data) == 8 * math.prod(self.layout.chunk_shape(name))
 
     def _case_fault(self, place: Place) -> str | None:
         """What is wrong with a place's small variables."""
@@ -132,8 +131,7 @@ class Survey:
             for name, file in layout.case_files(place).items()
             if layout.variables[name].kind == FLOAT
         }
-        window = [end / eV for end in layout.job.window]
-        return plausible_case(values, layout.shells_of(place), window)
+        return layout.plausible_case(place, values)
 
     def _plausible_chunk(self, place: Place, chunk: int) -> bool:
         length = min(self.layout.job.points - chunk * CHUNK, CHUNK)
@@ -141,7 +139,7 @@ class Survey:
             name: np.array([self._numbers(file)[:length] for file in files])
             for name, files in self.layout.spectrum_files(place, chunk).items()
         }
-        return plausible_spectra(values)
+        return self.layout.plausible_chunk(values)
 
     def _chunk_fault(self, place: Place, chunk: int, present: Listing, due: bool) -> str | None:
         """What is wrong with one chunk of a place. It is `due` if the place is marked as done."""
@@ -167,9 +165,7 @@ class Survey:
         return None if whole else f"chunk {chunk} of the spectra of {self._name(place)} is altered"
 
     def _name(self, place: Place) -> str:
-        settings, (atom, method, mu) = self.layout.job.settings, place
-        name = f"{settings['atoms'][atom]} {settings['methods'][method]}"
-        return f"{name} at mu = {settings['mu'][mu]:g}" if settings["mu"] else name
+        return self.layout.job.place_name(place)
 
     def _files_by_chunk(self, place: Place) -> dict[int, Listing]:
         """Listed in the reverse of the order of writing, so that a running scan looks whole."""
@@ -203,7 +199,7 @@ def read_status(root: Path, place: Place) -> int:
 
 
 def survey(root: Path, heading: frame.Heading) -> Survey:
-    found = Survey(root, Layout(frame.job_of(heading)))
+    found = Survey(root, layout_of(frame.job_of(heading)))
     found.check_frame(heading)
     with np.errstate(all="ignore"):  # damaged numbers may be anything
         for place in np.ndindex(found.layout.job.shape):

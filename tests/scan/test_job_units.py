@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import gpuspec as gs
-from gpuspec.scan.job import read_job
+from gpuspec.scan.kinds import read_job
 from gpuspec.units import eV
 
 HA = 27.211386

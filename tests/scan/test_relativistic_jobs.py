@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gpuspec as gs
-from gpuspec.scan.job import read_job
+from gpuspec.scan.kinds import read_job
 from gpuspec.units import Mb, eV
 
 pytest.importorskip("zarr")

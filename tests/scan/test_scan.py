@@ -20,7 +20,8 @@ from hypothesis import strategies as st
 
 import gpuspec as gs
 from gpuspec.scan import cluster, layout
-from gpuspec.scan.job import CHUNK, read_job
+from gpuspec.scan.job import CHUNK
+from gpuspec.scan.kinds import read_job
 from gpuspec.scan.store import opened
 from gpuspec.units import Mb, attosecond, eV
 from tests.support.commands import answer, refused, run

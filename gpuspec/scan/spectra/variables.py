@@ -4,28 +4,22 @@ They are chosen here, since a change to them is a new version of the store's for
 """
 
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
 
 import numpy as np
 
-from gpuspec.backend.arrays import Floats
 from gpuspec.declarations.common import TOTAL_ENERGY
 from gpuspec.declarations.quantity import Quantity
 from gpuspec.declarations.units import EV
 from gpuspec.models.interface import Model
 from gpuspec.observables.results.resonances import FANO_Q, PEAK, POSITION, WIDTH, Resonance
 from gpuspec.observables.results.spectrum import BETA, CROSS_SECTION, DELAY, PARTIAL
+from gpuspec.scan.job import CaseValues, ChunkValues
 
 THRESHOLD = Quantity("threshold", EV, by="shell")
 OF_A_CASE = TOTAL_ENERGY, THRESHOLD
 OF_A_RESONANCE = POSITION, WIDTH, FANO_Q, PEAK
 SPECTRA = CROSS_SECTION, PARTIAL
 ANGULAR_SPECTRA = BETA, DELAY
-
-CaseValues: TypeAlias = dict[str, Floats | float | str]
-"""A case's small variables, by name."""
-ChunkValues: TypeAlias = dict[str, Floats | dict[str, Floats]]
-"""A chunk's [energy] arrays, by name and, for some, by shell."""
 
 
 def resonance_variable(quantity: Quantity) -> str:

@@ -4,23 +4,24 @@ Every default is filled in, so that equal jobs compare equal. The keys of `Model
 left out at their defaults instead, as they are in the stores of earlier releases.
 """
 
-from collections.abc import Hashable, Mapping
-from typing import Any, NotRequired, TypeAlias, TypedDict, TypeVar, final
+from collections.abc import Mapping
+from typing import Any, NotRequired, TypeAlias, TypedDict, final
 
 import numpy as np
 
 from gpuspec import checks
 from gpuspec.atoms.atom import make_atom
-from gpuspec.errors import InputError, suggestion, warn
+from gpuspec.errors import InputError, warn
 from gpuspec.ground.default_basis import AutoBasis
 from gpuspec.ground.methods import RangeSeparated, method_kind, named_method
 from gpuspec.io.tables.unit_names import Unit, parse_unit
 from gpuspec.observables.options import Options
 from gpuspec.observables.resonances import LARGEST_N, MAX_N
-from gpuspec.scan.model_settings import ModelSettings, model_settings
+from gpuspec.scan.job import MAX_PLACES
 from gpuspec.scan.quantities import DEFAULT_UNIT, converted, flag, in_bohr, in_one_unit
+from gpuspec.scan.spectra.model_settings import ModelSettings, model_settings
+from gpuspec.scan.tables import Table, checked_table, distinct, grid_points, listed, require
 
-MAX_CASES = 100_000
 MAX_POINTS = 10**9
 MAX_MU = 1e6
 
@@ -91,10 +92,6 @@ class Settings(ModelSettings):
     """No key of a job file: `read_job` adds it."""
 
 
-_Table: TypeAlias = dict[str, Any]
-"""As TOML gives it: the keys are known, and the values still unchecked."""
-_Value = TypeVar("_Value", bound=Hashable)
-
 _KEYS = {
     "": "atoms methods mu correlation angular form gauge configuration unpolarised thresholds "
     "relativistic nucleus speed_of_light tolerance initial_term core_polarisation energies basis "
@@ -106,87 +103,42 @@ _KEYS = {
 }
 
 
-def _unknown_key(key: str, name: str) -> InputError:
-    known = _KEYS[name].split()
-    where = f" in [{name}]" if name else ""
-    is_misplaced = key in _KEYS[""].split()
-    hint = " It belongs above the first [table]." if is_misplaced else suggestion(key, known)
-    return InputError(f"Unknown key {key!r}{where}.{hint} The keys are {', '.join(known)}.")
-
-
-def _spelled(key: object) -> str:
-    return str(key).lower().replace("core_polarization", "core_polarisation")
-
-
-def _table(values: object, name: str) -> _Table:
-    """The table [name], with its keys in lower case. The job's own table has the name ""."""
-    if not isinstance(values, Mapping):
-        raise InputError(f"{name or 'A job'} must be a table with keys from: {_KEYS[name]}.")
-    table = {_spelled(key): value for key, value in values.items()}
-    for key in table:
-        if key not in _KEYS[name].split():
-            raise _unknown_key(key, name)
-    if len(table) < len(values):
-        raise InputError("A key is given twice, in different letter case or spelling. Remove one.")
-    return table
-
-
-def _require(table: _Table, name: str, *keys: str) -> None:
-    if missing := [key for key in keys if key not in table]:
-        raise InputError(f"{name} lacks {' and '.join(missing)}. Add it.")
-
-
-def _listed(value: object) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
-
-
-def _distinct(name: str, values: list[_Value]) -> list[_Value]:
-    if not values or len(set(values)) < len(values):
-        raise InputError(f"{name} must list one or more values, each once.")
-    return values
-
-
-def _points(name: str, start: float, stop: float, points: object, most: int) -> int:
-    """The size of a grid. TOML reads 1e6 as a float."""
-    if isinstance(points, float) and points.is_integer():
-        points = int(points)
-    if start == stop and points != 1:
-        raise InputError(f"[{name}] has the same from and to. Give a range, or one point.")
-    return checks.integer(f"{name}.points", points, 1, most)
+def _table(values: object, name: str) -> Table:
+    return checked_table(values, name, _KEYS)
 
 
 def _atom_names(typed: list[Any]) -> list[str]:
     """A doubt about a name is raised here, since the job keeps only its standard form."""
     atoms = [make_atom(name) for name in typed]
     warn(doubt for atom in atoms for doubt in atom.doubts)
-    return _distinct("atoms", [atom.name for atom in atoms])
+    return distinct("atoms", [atom.name for atom in atoms])
 
 
-def _mu_grid(table: _Table) -> list[float]:
-    _require(table, "[mu]", "from", "to", "points")
+def _mu_grid(table: Table) -> list[float]:
+    require(table, "[mu]", "from", "to", "points")
     start = checks.number("mu.from", table["from"], 0)
     stop = checks.number("mu.to", table["to"], 0)
-    points = _points("mu", start, stop, table["points"], MAX_CASES)
+    points = grid_points("mu", start, stop, table["points"], MAX_PLACES)
     return np.linspace(start, stop, points).round(12).tolist()
 
 
 def _mu_values(given: object) -> list[float]:
-    values = _mu_grid(_table(given, "mu")) if isinstance(given, Mapping) else _listed(given)
+    values = _mu_grid(_table(given, "mu")) if isinstance(given, Mapping) else listed(given)
     return [checks.number("Each mu", value, 0, MAX_MU) for value in values]
 
 
-def _even_grid(table: _Table) -> EvenGrid:
-    _require(table, "[energies]", "from", "to", "points")
+def _even_grid(table: Table) -> EvenGrid:
+    require(table, "[energies]", "from", "to", "points")
     (start, stop), unit = in_one_unit("energies", [table["from"], table["to"]], table.get("unit"))
-    points = _points("energies", start, stop, table["points"], MAX_POINTS)
+    points = grid_points("energies", start, stop, table["points"], MAX_POINTS)
     return {"from": start, "to": stop, "points": points, "unit": unit.name}
 
 
-def _energy_list(table: _Table) -> EnergyList:
+def _energy_list(table: Table) -> EnergyList:
     if table.keys() - {"values", "unit"}:
         raise InputError("[energies] takes either values or from, to and points.")
-    values, unit = in_one_unit("energies", _listed(table["values"]), table.get("unit"))
-    return {"values": _distinct("energies.values", values), "unit": unit.name}
+    values, unit = in_one_unit("energies", listed(table["values"]), table.get("unit"))
+    return {"values": distinct("energies.values", values), "unit": unit.name}
 
 
 def _energies(given: object) -> Energies:
@@ -213,7 +165,7 @@ def _resonances(given: object, energies: Energies | None) -> ResonanceWindow:
     """What the window leaves out, be it an end or the unit, is that of the energies."""
     table = {} if given is True else _table(given, "resonances")
     if energies is None:
-        _require(table, "[resonances]", "from", "to")
+        require(table, "[resonances]", "from", "to")
     default_unit = DEFAULT_UNIT if energies is None else energies["unit"]
     typed = {key: table[key] for key in ("from", "to") if key in table}
     numbers, unit = in_one_unit("resonances", list(typed.values()), table.get("unit"), default_unit)
@@ -244,7 +196,7 @@ def _basis(given: object) -> BasisSettings:
 
 def _method_names(typed: list[Any], mu: list[float]) -> list[str]:
     kinds = [method_kind(name) for name in typed]
-    names = _distinct("methods", [kind.name for kind in kinds])
+    names = distinct("methods", [kind.name for kind in kinds])
     needs_mu = any(issubclass(kind, RangeSeparated) for kind in kinds)
     if needs_mu != bool(mu):
         raise InputError("mu goes with the methods rsh and lrsh: give both, or neither.")
@@ -259,9 +211,9 @@ def _correlation(typed: str | None) -> str:
 def checked_settings(given: Mapping[str, object]) -> Settings:
     """Raises InputError for anything that is wrong with the job as it was typed."""
     table = _table(given, "")
-    _require(table, "The job", "atoms", "methods")
+    require(table, "The job", "atoms", "methods")
     mu = _mu_values(table.get("mu", []))
-    methods = _method_names(_listed(table["methods"]), mu)
+    methods = _method_names(listed(table["methods"]), mu)
     angular = flag("angular", table.get("angular", False))
     form, gauge = table.get("form", "full"), table.get("gauge", "length")
     options = Options.checked("auto", "exact", form, gauge)
@@ -272,11 +224,11 @@ def checked_settings(given: Mapping[str, object]) -> Settings:
         raise InputError("The job lacks an [energies] table with from, to and points. Add it.")
     if wants_resonances and options.form == "bare":
         raise InputError("The bare form has no resonances. Remove one of the two.")
-    atoms = _atom_names(_listed(table["atoms"]))
+    atoms = _atom_names(listed(table["atoms"]))
     return {
         "atoms": atoms,
         "methods": methods,
-        "mu": _distinct("mu", mu) if mu else [],
+        "mu": distinct("mu", mu) if mu else [],
         "correlation": _correlation(table.get("correlation")),
         "angular": angular,
         "form": options.form,

@@ -9,7 +9,7 @@ from gpuspec.backend.arrays import Floats
 from gpuspec.declarations.common import TOTAL_ENERGY
 from gpuspec.observables.results.resonances import FANO_Q, PEAK, POSITION, WIDTH
 from gpuspec.observables.results.spectrum import BETA, CROSS_SECTION, DELAY, PARTIAL
-from gpuspec.scan.variables import THRESHOLD, resonance_variable
+from gpuspec.scan.spectra.variables import THRESHOLD, resonance_variable
 
 SMALLEST, LARGEST = 1e-100, 1e40
 """No result lies outside, and three quarters of all bit patterns do."""

@@ -1,4 +1,4 @@
-"""The two tasks of a scan, wherever they run: preparing a case, and solving a chunk of it."""
+"""The work of a job of spectra: its size, preparing a case, and solving a chunk of it."""
 
 from dataclasses import dataclass, field
 
@@ -7,16 +7,14 @@ import numpy as np
 from gpuspec.atoms.terms import fine_structure_doubts
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.select import get_backend
-from gpuspec.errors import GpuspecError
-from gpuspec.models.selection import backend_for
+from gpuspec.models.selection import backend_for, response_size
 from gpuspec.observables.cross_sections import cross_sections
 from gpuspec.observables.options import Options
 from gpuspec.observables.resonances import find_resonances
 from gpuspec.observables.validity import instability_warnings, validity_warnings
-from gpuspec.scan.job import CHUNK, Case, Job
-from gpuspec.scan.variables import (
-    CaseValues,
-    ChunkValues,
+from gpuspec.scan.job import CHUNK, FAILURES, ChunkValues, Failure, Prepared
+from gpuspec.scan.spectra.job import SpectrumCase, SpectrumJob
+from gpuspec.scan.spectra.variables import (
     stored_resonances,
     stored_spectra,
     stored_state,
@@ -24,29 +22,33 @@ from gpuspec.scan.variables import (
 )
 from gpuspec.solvers.sternheimer import Sternheimer
 
-FAILURES = GpuspecError, MemoryError, np.linalg.LinAlgError
-
-
-@dataclass(frozen=True)
-class Failure:
-    reason: str
+BUFFER_BYTES = 200.0
+"""Per energy and shell of a chunk, on its way to the store."""
 
 
 @dataclass(frozen=True, eq=False)
-class Prepared:
-    """A case after all the work that no frequency repeats. It holds only host arrays."""
-
+class PreparedSpectrum(Prepared):
     equations: Sternheimer | None = field(repr=False)
-    values: CaseValues
-    """The case's small variables of the store."""
     backend: str
 
 
-def _failure(error: BaseException) -> Failure:
-    return Failure(str(error) or type(error).__name__)
+def size(job: SpectrumJob) -> tuple[dict[str, float], float]:
+    """Counts, and the bytes of the largest case, from the bases that a first attempt would use."""
+    cases = len(list(job.cases()))
+    one_of_each = {(case.atom, type(case.method)): case for case in job.cases()}.values()
+    sizes = [response_size(case.atom, case.method, job.highest, job.basis) for case in one_of_each]
+    buffers = BUFFER_BYTES * min(job.points, CHUNK) * len(job.shells)
+    counts: dict[str, float] = {
+        "cases": cases,
+        "energies": job.points,
+        "solves": cases * job.points,
+        "chunks": cases * job.chunks,
+        "largest_unknowns": max(each.unknowns for each in sizes),
+    }
+    return counts, buffers + max(each.bytes for each in sizes)
 
 
-def _prepare(job: Job, case: Case, device: Backend) -> Prepared:
+def _prepare(job: SpectrumJob, case: SpectrumCase, device: Backend) -> Prepared:
     options = Options(form=job.settings["form"], gauge=job.settings["gauge"])
     start = job.adjustments.model(case.atom, case.method, job.basis, device)
     model = options.resolving(start, job.highest)
@@ -67,24 +69,21 @@ def _prepare(job: Job, case: Case, device: Backend) -> Prepared:
         equations = Sternheimer(problem, highest=job.highest).moved_to(get_backend("cpu", 1))
         warnings += instability_warnings(model.state, equations.is_indefinite)
     values |= {"backend": device.name, "message": " ".join(warnings)}
-    return Prepared(equations, values, device.name)
+    return PreparedSpectrum(dict.fromkeys(case.places, values), equations, device.name)
 
 
-def prepare_case(job: Job, case: Case, backend: str, threads: int | None) -> Prepared | Failure:
+def prepare_case(
+    job: SpectrumJob, case: SpectrumCase, backend: str, threads: int | None
+) -> Prepared | Failure:
     try:
         with backend_for(case.atom, job.basis, backend, threads, job.points, job.highest) as device:
             return _prepare(job, case, device)
     except FAILURES as error:
-        return _failure(error)
-
-
-def summary(prepared: Prepared | Failure) -> CaseValues | Failure:
-    """What the driver needs of a case, which leaves the large part on the workers."""
-    return prepared if isinstance(prepared, Failure) else prepared.values
+        return Failure.of(error)
 
 
 def solve_chunk(
-    prepared: Prepared, job: Job, chunk: int, backend: str, threads: int | None
+    prepared: PreparedSpectrum, job: SpectrumJob, chunk: int, backend: str, threads: int | None
 ) -> ChunkValues | Failure:
     """The chunk's arrays in the store's units, by variable and shell."""
     assert prepared.equations is not None
@@ -96,5 +95,5 @@ def solve_chunk(
                 prepared.equations.moved_to(device), energies, 0, job.settings["angular"]
             )
     except FAILURES as error:
-        return _failure(error)
+        return Failure.of(error)
     return stored_spectra(arrays)

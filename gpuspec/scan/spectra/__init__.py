@@ -1,0 +1,1 @@
+"""Scans of photoionization spectra and resonances, by atom, method and mu."""
