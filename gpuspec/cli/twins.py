@@ -11,6 +11,7 @@ import numpy as np
 from gpuspec.backend.arrays import Array
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.problems import Exterior, Pairing, Pencil
+from gpuspec.cli.twin_evolution import all_steps, seeded_evolution
 from gpuspec.ground.methods import RSH
 from gpuspec.models.selection import open_model
 from gpuspec.observables.cross_sections import cross_sections
@@ -92,6 +93,11 @@ def _solve_cases(rng: np.random.Generator, count: int) -> Iterator[Case]:
         yield f"pivoted LU, band {m}", 1e-9, lambda backend, *a: backend.banded_solve(*a), arrays
 
 
+def _evolution_cases(rng: np.random.Generator, rows: int) -> Iterator[Case]:
+    for name, rotated in ("time loop", False), ("time loop, rotated", True):
+        yield name, 1e-9, partial(all_steps, *seeded_evolution(rng, rows, 4, rotated)), ()
+
+
 def _spectrum(count: int, backend: Backend) -> Array:
     energies = np.linspace(0.4, 3, count)
     model = open_model("Be", RSH(1.608), Basis.uniform(50), backend)
@@ -103,6 +109,7 @@ def compare(gpu: Backend, cpu: Backend, count: int = 4000) -> Iterator[dict[str,
     """Errors relative to the largest element, and the times of a second run, copy back included."""
     rng = np.random.default_rng(0)
     cases = [*_integral_cases(rng, 20 + count // 50), *_solve_cases(rng, count)]
+    cases += _evolution_cases(rng, 20 + count // 20)
     cases.append(("Be spectrum", 1e-8, partial(_spectrum, count), ()))
     for name, allowed, work, arrays in cases:
         results, row = [], dict[str, Any](kernel=name)

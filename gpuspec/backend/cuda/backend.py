@@ -14,6 +14,8 @@ from gpuspec.backend.cuda import integrals, solves
 from gpuspec.backend.cuda.couplings import add_couplings
 from gpuspec.backend.cuda.launch import Launcher
 from gpuspec.backend.cuda.pair_matrices import pair_matrices
+from gpuspec.backend.cuda.time_loop import CudaTimeLoop
+from gpuspec.backend.evolution import Evolution, Progress, TimeLoop
 from gpuspec.backend.interface import Backend, not_converged
 from gpuspec.backend.namespace import Namespace
 from gpuspec.backend.problems import CellPlan, Exterior, Multipole, Pairing, Pencil
@@ -37,6 +39,8 @@ class CudaBackend(Backend):
 
     name = "cuda"
     threads = 1
+    drives_at_once = 256
+    """A drive takes one block, and the largest devices have about 200 multiprocessors."""
 
     def __init__(self, cupy: ModuleType, device: int, host_threads: int) -> None:
         self.cupy = cupy
@@ -154,3 +158,6 @@ class CudaBackend(Backend):
         self, h: Array, s: Array, z: Array, rhs: Array, shift: Array | None = None
     ) -> Array:
         return solves.banded_solve(self.gpu, h, s, z, rhs, shift)
+
+    def time_loop(self, evolution: Evolution, start: Progress) -> TimeLoop:
+        return CudaTimeLoop(self, self.gpu, evolution, start)

@@ -109,13 +109,14 @@ def test_cuda_never_falls_back(monkeypatch, machine, words):
 def test_doctor_passes_every_kernel(cuda, monkeypatch):
     monkeypatch.setattr(cuda.xp.cuda.runtime, "getDeviceCount", lambda: 1)
     checks = answer("doctor --frequencies 3")["devices"][0]["checks"]
-    assert len(checks) == 24 and all(row["passed"] for row in checks)
+    assert len(checks) == 26 and all(row["passed"] for row in checks)
 
 
 def test_doctor_names_the_kernel_that_fails(cuda, monkeypatch):
     monkeypatch.setattr(cuda.xp.cuda.runtime, "getDeviceCount", lambda: 1)
     monkeypatch.setattr(type(cuda), "direct", lambda self, packed, pairs: pairs * np.nan)
     monkeypatch.setattr("gpuspec.cli.twins._solve_cases", lambda rng, count: [])
+    monkeypatch.setattr("gpuspec.cli.twins._evolution_cases", lambda rng, rows: [])
     monkeypatch.setattr("gpuspec.cli.twins._spectrum", lambda count, backend: backend.xp.ones(1))
     result = run("doctor --frequencies 1")
     failed = [line.split()[0] for line in result.stdout.splitlines() if "FAILED" in line]

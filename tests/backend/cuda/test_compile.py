@@ -5,14 +5,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from gpuspec.backend.cuda import solves
+from gpuspec.backend.cuda import solves, time_loop
 from gpuspec.backend.cuda.sources import FOLDER, source
 from tests.support.cuda import nvrtc
 from tests.support.cuda.needs import need
 from tests.support.marks import slow
 
 
-def variants(orders, widths, lu):
+def variants(orders, widths, lu, halves):
     yield from [
         ("contractions", {}),
         ("pair_matrices", {}),
@@ -22,6 +22,7 @@ def variants(orders, widths, lu):
     yield "couplings", {}
     yield from (("integrals", {"ORDER": order}) for order in orders)
     yield from (("banded_lu_thread", {"M": m}) for m in lu)
+    yield from (("time_loop", time_loop.constants(half)) for half in halves)
     for number in "double", "Complex":
         yield "eliminate_block", {"NUMBER": number}
         for m in widths:
@@ -38,8 +39,8 @@ def stack_allowed(name, constants):
 
 
 THREAD, WARP, LU = solves.THREAD_ELIMINATION, solves.WARP_ELIMINATION, solves.THREAD_LU
-USUAL = list(variants([8], [3, *THREAD.values(), 18, WARP], [LU]))
-ALL = list(variants(range(2, 21), range(1, WARP + 1), range(LU + 1)))
+USUAL = list(variants([8], [3, *THREAD.values(), 18, WARP], [LU], [7]))
+ALL = list(variants(range(2, 21), range(1, WARP + 1), range(LU + 1), range(1, 9)))
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 The emulator is too slow for a whole job. So each operation in `TWINS` goes through its launchers,
 which are counted, with the kernels switched off, and takes its values from the CPU's twin. Any
-other kernel is emulated.
+other kernel is emulated. The time loop has a state, so `_TwinLoop` does the same for it.
 """
 
 import dataclasses
@@ -15,6 +15,8 @@ import numpy as np
 
 from gpuspec import progress
 from gpuspec.backend.cuda.backend import CudaBackend
+from gpuspec.backend.cuda.time_loop import CudaTimeLoop
+from gpuspec.backend.evolution import Progress
 from gpuspec.backend.select import get_backend
 from tests.support.cuda import emulator, ledger
 from tests.support.cuda.device_array import DeviceArray
@@ -101,6 +103,48 @@ def _through_twin(name, cpu):
     return operation
 
 
+def _step_flops(evolution):
+    """For one drive: the band products and substitutions of five sweeps, and S ψ."""
+    band = 4 * (2 * evolution.half + 1)
+    sweep = 2 * (len(evolution.coupling) + 2) * band
+    return evolution.reference.size * (5 * sweep + len(evolution.overlap) * band)
+
+
+_BY_DRIVE = "waves", "absorbed", "samples", "probed"
+
+
+def _cpu_loops(cpu, evolution, start):
+    """The CPU takes fewer drives at once."""
+    for first in range(0, len(evolution.drives), cpu.drives_at_once):
+        own = slice(first, first + cpu.drives_at_once)
+        part = dataclasses.replace(evolution, drives=evolution.drives[own])
+        yield cpu.time_loop(
+            part, Progress(start.done, *(getattr(start, n)[own] for n in _BY_DRIVE))
+        )
+
+
+class _TwinLoop(CudaTimeLoop):
+    def __init__(self, backend, cpu, evolution, start):
+        super().__init__(backend, backend.gpu, evolution, start)
+        self.twins = list(_cpu_loops(cpu, evolution, start))
+
+    def advance(self, stop):
+        before = self.done
+        with patch.object(emulator, "launch", lambda *launched: None):
+            super().advance(stop)
+        converged = [twin.advance(stop) for twin in self.twins]
+        self.done = min(twin.done for twin in self.twins)
+        steps = (self.done - before) * len(self._evolution.drives)
+        ledger.charge(flops=steps * _step_flops(self._evolution))
+        return all(converged)
+
+    def progress(self):
+        super().progress()
+        parts = [twin.progress() for twin in self.twins]
+        joined = (np.concatenate([getattr(part, name) for part in parts]) for name in _BY_DRIVE)
+        return Progress(self.done, *joined)
+
+
 @contextmanager
 def _stand_in():
     modules = make_cupy()
@@ -124,10 +168,14 @@ def counted():
         with timed(timings, stage), ledger.account(stages[stage]):
             yield
 
+    def time_loop(backend, evolution, start):
+        return _TwinLoop(backend, cpu, evolution, start)
+
     with ExitStack() as stack:
         stack.enter_context(_stand_in())
         stack.enter_context(patch.object(progress, "timed", staged))
         for name in TWINS:
             stack.enter_context(patch.object(CudaBackend, name, _through_twin(name, cpu)))
+        stack.enter_context(patch.object(CudaBackend, "time_loop", time_loop))
         stack.enter_context(ledger.account(stages["other"]))
         yield stages
