@@ -1,126 +1,106 @@
-"""A Crank-Nicolson step against the same scheme on SciPy's sparse LU, and whole pulses."""
+"""Whole pulses: their growth with the basis, their estimate, batches, and the surface flux."""
 
-import math
-from collections.abc import Callable
-from dataclasses import replace
+import warnings
+from functools import partial
+from typing import Any
 
 import numpy as np
-import scipy.sparse as sparse
-from scipy.sparse.linalg import splu
 
 import gpuspec as gs
-from bench.timing import best, report
-from gpuspec.backend.arrays import Complexes, Floats
-from gpuspec.backend.threads import blas_threads
+from bench.timing import best, in_turn, report
+from gpuspec.backend.arrays import Floats
 from gpuspec.strongfield.atoms import central_field
-from gpuspec.strongfield.bands import Operator, dense
-from gpuspec.strongfield.crank_nicolson import CrankNicolson, absorber, field_free_part
-from gpuspec.strongfield.plan import Overrides, Plan, make_plan
-from gpuspec.strongfield.targets import BandedTarget
+from gpuspec.strongfield.banded_run import estimate, planned
+from gpuspec.strongfield.job import Job
+from gpuspec.strongfield.plan import Overrides
 from gpuspec.units import W_cm2, nm
 
-PULSE = gs.Pulse(wavelength=800 * nm, intensity=1e14 * W_cm2, cycles=10)
-STEPS = 40
+
+def _pulse(wavelength: float = 800, intensity: float = 1e14, **more: Any) -> gs.Pulse:
+    shape = {"cycles": 10} | more
+    return gs.Pulse(wavelength=wavelength * nm, intensity=intensity * W_cm2, **shape)
 
 
-def _stepper(target: BandedTarget, plan: Plan) -> CrankNicolson:
-    """At the peak of the pulse, with a wave that fills the box, and without observables."""
-    model = target.model(plan)
-    rows, channels = np.indices(model.shape)
-    wave = np.sin(0.3 * rows) * np.exp(-channels / 4) / math.sqrt(model.shape[0])
-    return CrankNicolson(
-        model, replace(plan, stride=plan.steps), PULSE, wave, -target.start.binding
-    )
-
-
-def _time(stepper: CrankNicolson) -> tuple[float, float]:
-    """Seconds and sweeps per step."""
-    start, first = stepper.arrays["state"].copy(), stepper.plan.steps // 2
-
-    def work() -> None:
-        stepper.arrays["state"][...], stepper.arrays["counters"][:] = start, (first, 0, 0)
-        stepper.advance(first + STEPS)
-
-    return best(work, least=2) / STEPS, stepper.arrays["counters"][2] / STEPS
-
-
-def _sparse(operator: Operator) -> sparse.csr_array:
-    terms = (
-        sparse.kron(sparse.csr_array(m), sparse.csr_array(dense(b)), "csr") for b, m in operator
-    )
-    return sum(terms, start=next(terms)).astype(complex)
-
-
-def _scipy_time(stepper: CrankNicolson, energy: float, ours: CrankNicolson) -> float:
-    """The same steps with one factorisation, in its fastest ordering."""
-    model, plan, first = stepper.model, stepper.plan, stepper.plan.steps // 2
-    overlap, coupling, loss = map(_sparse, (model.overlap, model.gradient, absorber(model, plan)))
-    fixed = _sparse(field_free_part(model, plan, stepper.step / 2, energy)).tocsc()
-    times = []
-    for ordering in "NATURAL", "MMD_AT_PLUS_A":
-        solve = splu(fixed, ordering, diag_pivot_thresh=0, options={"SymmetricMode": True}).solve
-
-        def work(solve: Callable[[Complexes], Complexes] = solve) -> Complexes:
-            psi = stepper.wave.T.ravel()
-            change = older = np.zeros_like(psi)
-            absorbed = 0.0
-            for strength in stepper.strengths[first : first + STEPS]:
-                source = overlap @ psi
-                x = psi + 2 * change - older
-                last = 0.0
-                while True:
-                    x, old = solve(source + strength * (coupling @ x)), x
-                    moved = float(np.linalg.norm(x - old))
-                    if moved * (moved / last if moved < last else 1) <= stepper.tolerance:
-                        break
-                    last = moved
-                psi, change, older = 2 * x - psi, x - psi, change
-                absorbed += np.vdot(x, loss @ x).real
-            return psi
-
-        times.append(best(work, 0.5, 1))
-        assert np.allclose(work(), ours.wave.T.ravel(), atol=1e-8)
-    return min(times) / STEPS
-
-
-def _compare(name: str, target: BandedTarget, least: float) -> Plan:
-    start = target.start
-    plan = make_plan(PULSE, start, photoelectrons=False, given=Overrides())
-    ours = _stepper(target, plan)
-    seconds, sweeps = _time(ours)
-    rows, channels = ours.model.shape
-    report(f"{name}, {rows} x {channels}, {sweeps:.1f} sweeps: a step, ms", 1e3 * seconds)
-    report(
-        "  SciPy / ours", _scipy_time(_stepper(target, plan), -start.binding, ours) / seconds, least
-    )
-    return plan
-
-
-def _growth(name: str, target: BandedTarget, plan: Plan, field: str) -> None:
-    """From the job's own size, which nearly fits in the cache, and from four times that."""
-    costs = []
-    for factor in 1, 10, 4, 40:
-        stepper = _stepper(target, replace(plan, **{field: factor * getattr(plan, field)}))
-        seconds, sweeps = _time(stepper)
-        costs.append(seconds / sweeps / math.prod(stepper.model.shape))
-    report(f"  cost per function and sweep: 10 times the {name} / 1", costs[1] / costs[0], most=1)
-    report("    40 times / 4 times", costs[3] / costs[2], most=1)
+PULSE = _pulse()
+_hydrogen = partial(gs.propagate, "H", threads=1, backend="cpu")
 
 
 def harmonic_powers(result: gs.Propagation) -> Floats:
-    """The power within one order of each odd harmonic up to the cutoff."""
+    """The power around each odd harmonic up to the cutoff, weighted by a triangle."""
     omega, power = result.harmonics()
     orders = np.arange(1, result.cutoff / result.pulse.photon_energy + 1, 2)
-    own_orders = omega / result.pulse.photon_energy
-    return np.array([power[np.abs(own_orders - order) < 1].sum() for order in orders])
+    distances = np.abs(omega / result.pulse.photon_energy - orders[:, None])
+    return np.maximum(1 - distances, 0) @ power
+
+
+def _growth() -> None:
+    own: Any = _hydrogen(PULSE).settings
+    splines = own["radial_functions"]
+    larger = {
+        "splines, in a larger box": {"rmax": 10 * splines * own["spacing_bohr"]},
+        "splines, in the same box": {"spacing": own["rmax_bohr"] / (10 * splines)},
+        "l_max": {"l_max": 10 * own["l_max"]},
+    }
+    for name, change in larger.items():
+        works = partial(_hydrogen, PULSE), partial(_hydrogen, PULSE, **change)
+        small, large = in_turn(*works, budget=0, least=2)
+        report(f"  10 times the {name} / 1", large / small, most=15)
+
+
+def _batches() -> None:
+    def singly(pulses: list[gs.Pulse]) -> None:
+        for pulse in pulses:
+            _hydrogen(pulse)
+
+    for lowest, highest in (0.9e14, 1.1e14), (0.5e14, 1e14), (0.2e14, 1.6e14):
+        pulses = [_pulse(intensity=value) for value in np.linspace(lowest, highest, 8)]
+        together = partial(_hydrogen, pulses)
+        apart, one, two = in_turn(partial(singly, pulses), together, partial(together, threads=2))
+        report(f"8 intensities from {lowest:.1e} to {highest:.1e} / 8 runs", one / apart, most=0.7)
+        report("  one thread / two", one / two, least=1.6)
+
+
+def _photoelectrons() -> None:
+    window, flux = (_hydrogen(PULSE, photoelectrons=method) for method in ("window", "flux"))
+    ratio = best(partial(_hydrogen, PULSE, photoelectrons="flux"), 0, 2) / sum(
+        window.timings.values()
+    )
+    report("Surface flux / window operator, whole jobs", ratio, most=0.2)
+    report("  the flux's whole job, s", sum(flux.timings.values()))
+
+
+def _estimates() -> None:
+    jobs: dict[str, tuple[Any, list[gs.Pulse], str | None, str | None]] = {
+        "the reference job": ("H", [PULSE], None, None),
+        "length gauge": ("H", [_pulse(cycles=4)], None, "length"),
+        "1300 nm": ("H", [_pulse(1300, cycles=3)], None, None),
+        "He, 400 nm, 5e14 W/cm²": ("He", [_pulse(400, 5e14, cycles=20)], None, None),
+        "40 nm, 1000 cycles": ("H", [_pulse(40, cycles=1000)], None, None),
+        "circular, 400 nm": ("H", [_pulse(400, ellipticity=1)], None, None),
+        "eight phases": ("H", [_pulse(cycles=5, phase=phase) for phase in range(8)], None, None),
+        "windows, 400 nm": ("H", [_pulse(400, cycles=12)], "window", None),
+        "surface flux": ("H", [_pulse(cycles=6)], "flux", None),
+        "surface flux, circular": ("H", [_pulse(400, cycles=6, ellipticity=1)], "flux", None),
+        "H2+": (gs.Diatomic(), [_pulse(cycles=6)], None, None),
+        "H2+ on a line": (gs.SoftCoulomb(), [_pulse(intensity=2e14)], None, None),
+    }
+    for name, (system, pulses, spectrum, gauge) in jobs.items():
+        target = central_field(system, None, None, 0)[0] if isinstance(system, str) else system
+        job = Job(pulses, spectrum, None, None, max_hours=1e-3, max_gb=8, threads=1)
+        device, batches = planned(job, target, Overrides(gauge), "cpu")
+        expected = estimate(job, batches, device.threads).seconds
+        options: Any = {"photoelectrons": spectrum or False, "gauge": gauge, "threads": 1}
+        ratio = (
+            best(partial(gs.propagate, target, pulses, backend="cpu", **options), 0, 2) / expected
+        )
+        side = "low" if ratio > 1 else "high"
+        report(f"Time estimate, {name}: too {side} by", max(ratio, 1 / ratio), most=2)
 
 
 def run(backend: str) -> None:
-    hydrogen, molecule = central_field("H", None, None, 0)[0], gs.Diatomic()
-    with blas_threads(1):
-        plan = _compare("H", hydrogen, 10)
-        _growth("splines", hydrogen, plan, "rmax")
-        _growth("l_max", hydrogen, plan, "l_max")
-        _growth("splines", molecule, _compare("H2+", molecule, 5), "rmax")
-    seconds = best(lambda: gs.propagate("H", PULSE), 0, 1)
-    report("H at 800 nm, 1e14 W/cm², 10 cycles: whole job, s", seconds, most=60)
+    warnings.filterwarnings("ignore", "(Pulse .*: )?The wave reaches", gs.GpuspecWarning)
+    report("H at 800 nm, 1e14 W/cm², 10 cycles: whole job, s", best(partial(_hydrogen, PULSE)))
+    _growth()
+    _batches()
+    _photoelectrons()
+    _estimates()

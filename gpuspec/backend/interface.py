@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, nullcontext
 from gpuspec.backend.arrays import Array, Floats
 from gpuspec.backend.couplings import Couplings
 from gpuspec.backend.eigenbasis import Eigenbasis, ExplicitEigenbasis
+from gpuspec.backend.evolution import Evolution, Progress, TimeLoop
 from gpuspec.backend.namespace import Namespace
 from gpuspec.backend.problems import CellPlan, Exterior, Multipole, Pairing, Pencil
 from gpuspec.backend.threads import blas_threads
@@ -34,6 +35,8 @@ class Backend(ABC):
     """How many chunks are worked on at once."""
     host_threads: int
     """How many threads the host's BLAS may use."""
+    drives_at_once: int
+    """The most drives that one time loop takes."""
 
     def active(self) -> AbstractContextManager["Backend"]:
         """The block in which this backend's arrays are used."""
@@ -161,3 +164,7 @@ class Backend(ABC):
         H and S are real, as h[i, m + t] = H[i, i + t] for |t| <= m. `rhs` is [row] or
         [row, system], and so is x. A singular system gives entries that are not finite.
         """
+
+    @abstractmethod
+    def time_loop(self, evolution: Evolution, start: Progress) -> TimeLoop:
+        """The loop that takes an evolution's steps from `start` on. Both are on the host."""

@@ -83,6 +83,7 @@ class Splines:
     """
 
     def __init__(self, edges: Floats, order: int, points: int | None = None) -> None:
+        self.edges = edges
         self.order = order
         self.size = edges.size + order - 2
         self.r, self.weights = composite_rule(split_for_poles(edges), points or order + 8)

@@ -5,16 +5,19 @@ For r ψ,  H = -½ ∂²/∂r² + V(r) + l(l + 1)/2r²  and  z = r cos θ.
 
 import math
 import re
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array, diags_array, eye_array
 
 from gpuspec import checks
 from gpuspec.angular.terms import LETTERS
 from gpuspec.atoms.atom import make_atom
 from gpuspec.atoms.hamiltonian import require_no_relativity, require_point_nucleus
-from gpuspec.backend.arrays import Floats
+from gpuspec.backend.arrays import Array, Floats, Integers
 from gpuspec.errors import InputError, UnboundError
 from gpuspec.ground.methods import LDA, KohnSham, Method, require_mean_field
 from gpuspec.ground.potential import RadialFunction, sampled, tail_charge
@@ -25,9 +28,11 @@ from gpuspec.radial.basis import Basis, graded_cells
 from gpuspec.radial.eigenstates import box_states
 from gpuspec.radial.splines import Splines
 from gpuspec.settings import Settings
+from gpuspec.strongfield import planar
 from gpuspec.strongfield.bands import RadialBands
-from gpuspec.strongfield.model import Model
+from gpuspec.strongfield.model import Axis, Model, PartialWaves
 from gpuspec.strongfield.plan import Plan
+from gpuspec.strongfield.pulses import AXES
 from gpuspec.strongfield.spherical import cosine_matrix, harmonics, turning_matrix
 from gpuspec.strongfield.start import Start
 from gpuspec.strongfield.targets import BandedTarget, Size
@@ -61,6 +66,16 @@ def _quantum_numbers(name: str, m: int) -> tuple[int, int]:
     )
 
 
+class _Channels(NamedTuple):
+    """The angular basis. `PartialWaves` describes most of it."""
+
+    quantum_numbers: Integers
+    directions: list[tuple[Array, Array]]
+    """For each axis, such as z: z/r, and the part of r ∂/∂z that has no ∂/∂r."""
+    angles: Floats
+    harmonics: Callable[[Floats, float], Floats]
+
+
 @dataclass(frozen=True, eq=False)
 class CentralField(BandedTarget):
     """An electron in the state `initial` of a `potential` from bohr to Ha. `m` is |m|."""
@@ -71,6 +86,13 @@ class CentralField(BandedTarget):
     initial: str
     m: int
     details: Settings = field(default_factory=dict)
+    planar: bool = False
+    """Whether it has the channels of all m."""
+
+    central = True
+
+    def in_plane(self) -> "CentralField":
+        return replace(self, planar=True)
 
     @cached_property
     def _nucleus(self) -> float:
@@ -95,7 +117,7 @@ class CentralField(BandedTarget):
                 f"{self.name} does not bind a {state_name(n, l)} state. Choose a lower one."
             )
         return Start(
-            block=l - self.m,
+            block=l if self.planar else l - self.m,
             index=n - l - 1,
             binding=-energy,
             charge=tail_charge(self.potential),
@@ -107,42 +129,76 @@ class CentralField(BandedTarget):
         return {"target": self.name, **self.details, "initial": self.initial, "m": self.m}
 
     def shape(self, plan: Plan) -> Size:
-        return Size(rows=plan.rmax / plan.spacing + 20, channels=plan.l_max + 1 - self.m, block=1)
+        ls = plan.l_max + 1
+        channels = ls - self.m
+        if self.planar:
+            channels = ls * ls if self.m else ls * (ls + 1) // 2
+        return Size(plan.rmax / plan.spacing + 20, channels, block=1, planar=self.planar)
 
     def _floor(self, r: Floats, potential: Floats) -> float:
         """Below the bare nucleus's -Z²/2, and lower yet by the most that V falls short of -Z/r."""
         deepest_well = float((potential + self._nucleus / r).min())
         return -0.6 * self._nucleus**2 - 1 + min(deepest_well, 0)
 
+    def _channels(self, l_max: int) -> _Channels:
+        if not self.planar:
+            ls = np.arange(self.m, l_max + 1)
+            return _Channels(
+                quantum_numbers=np.c_[ls, np.full(ls.size, self.m)],
+                directions=[(cosine_matrix(ls, self.m), turning_matrix(ls, self.m))],
+                angles=np.linspace(0, math.pi, 91),
+                harmonics=lambda angles, _: harmonics(ls, self.m, angles),
+            )
+        channels = planar.real_channels(l_max, sines=self.m > 0)
+        return _Channels(
+            quantum_numbers=channels,
+            directions=[planar.direction_matrices(channels, axis) for axis in AXES],
+            angles=np.linspace(0, 2 * math.pi, 181),
+            harmonics=lambda angles, azimuth: planar.harmonics(channels, angles, azimuth),
+        )
+
     def model(self, plan: Plan) -> Model:
         splines = graded_splines(0.25 / self._nucleus, plan)
         radial = RadialBands(splines, slice(1, -1))
         r = splines.r
         potential = sampled(self.potential, r)
+        length, slope, inverse = radial.product(r), radial.slope(1.0), radial.product(1 / r)
+        force = radial.force(potential)
 
-        ls = np.arange(self.m, plan.l_max + 1)
-        unit = np.eye(ls.size)
-        cosine = cosine_matrix(ls, self.m)
-        turning = turning_matrix(ls, self.m)
+        channels = self._channels(plan.l_max)
+        ls, ms = channels.quantum_numbers.T
+        unit = csr_array(eye_array(ls.size))
+        centrifugal = csr_array(diags_array(ls * (ls + 1.0)))
+        initial_copies = np.abs(ms[ls == self.start.l]) == self.m
 
         def label(block: int, index: int) -> str:
-            l = self.m + block
+            l = int(ls[0]) + block
             return state_name(l + index + 1, l)
 
         return Model(
             overlap=[(radial.product(1.0), unit)],
             hamiltonian=[
                 (radial.stiffness(0.5) + radial.product(potential), unit),
-                (radial.product(0.5 / r**2), np.diag(ls * (ls + 1.0))),
+                (radial.product(0.5 / r**2), centrifugal),
             ],
-            dipole=[(radial.product(r), cosine)],
-            gradient=[(radial.slope(1.0), cosine), (radial.product(1 / r), turning)],
-            force=[(radial.force(potential), cosine)],
+            axes=tuple(
+                Axis([(length, cosine)], [(slope, cosine), (inverse, turning)], [(force, cosine)])
+                for cosine, turning in channels.directions
+            ),
             shell=lambda function: [(radial.product(function(r)), unit)],
-            blocks=[np.array([channel]) for channel in range(ls.size)],
+            blocks=[np.flatnonzero(ls == l)[:, None] for l in np.unique(ls)],
+            ranks=ls - ls[0],
             label=label,
             floor=self._floor(r, potential),
-            harmonics=lambda angles: harmonics(ls, self.m, angles),
+            mixture=initial_copies / np.linalg.norm(initial_copies) if self.planar else None,
+            partial_waves=PartialWaves(
+                quantum_numbers=channels.quantum_numbers,
+                angles=channels.angles,
+                harmonics=channels.harmonics,
+                probes=radial.probes,
+                within=lambda radius: radial.product(np.where(r < radius, 1.0, 0.0)),
+                knots=splines.edges,
+            ),
         )
 
 

@@ -1,167 +1,139 @@
-"""A target in splines or on a grid, from its plan to its result."""
+"""A target in splines or on a grid, from the plans of its pulses to their results."""
 
-import math
+from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
 from gpuspec import progress
-from gpuspec.backend.arrays import Complexes, Floats
+from gpuspec.backend.cpu.lanes import WIDTH
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.select import get_backend
 from gpuspec.backend.threads import blas_threads
 from gpuspec.errors import InputError
-from gpuspec.settings import Settings
-from gpuspec.strongfield.adequacy import banded_warnings
-from gpuspec.strongfield.bands import apply, expectation
-from gpuspec.strongfield.checkpoints import run_steps
-from gpuspec.strongfield.crank_nicolson import CrankNicolson
+from gpuspec.strongfield import cost, crank_nicolson
+from gpuspec.strongfield.banded_results import results_of
+from gpuspec.strongfield.batches import Batch, busiest, grouped, shared_out
+from gpuspec.strongfield.checkpoints import run_steps, stored_version
+from gpuspec.strongfield.equation import Equation, Outcome
+from gpuspec.strongfield.frames import leading_sign
+from gpuspec.strongfield.implicit_steps import ImplicitSteps, Share
 from gpuspec.strongfield.job import Cost, Job
-from gpuspec.strongfield.model import Model
-from gpuspec.strongfield.photoelectrons import from_wave
 from gpuspec.strongfield.plan import Overrides, Plan, make_plan
-from gpuspec.strongfield.recombination import recombination
-from gpuspec.strongfield.results.propagation import Photoelectrons, Propagation
-from gpuspec.strongfield.start import Start
-from gpuspec.strongfield.targets import BandedTarget, Size
-from gpuspec.strongfield.traces import banded_traces
+from gpuspec.strongfield.results.propagation import Propagation
+from gpuspec.strongfield.rules import GAUSS, MIDPOINT, Rule
+from gpuspec.strongfield.targets import BandedTarget
 
 _BINDING_TOLERANCE = 1e-3
 """Relative: how well the box must reproduce the initial state's energy."""
-_FLOPS_PER_SECOND = 2e9
+_FLOPS_PER_UNIT = 4600
+_PULSES_FOR_A_GPU = 4 * WIDTH
+"""It gives each pulse one block of threads, so `auto` leaves fewer to the CPU."""
+_WORTH_TIMING = 2.0
+"""Seconds. A shorter job does not wait for the machine's speed to be measured."""
 
 
-def _cost(size: Size, steps: int) -> Cost:
-    lanes = 8 * math.ceil(size.channels / 8)
-    functions = size.rows * lanes
-    stepping = 5e-8 * steps * functions
-    if size.coupled:  # each solve rotates the channels, there and back
-        stepping *= 1 + lanes / 20
-    blocks = size.channels / size.block
-    diagonalising = 1.5e-10 * size.block_functions**3 * blocks
+def _singles(job: Job, target: BandedTarget, given: Overrides) -> list[Batch]:
+    linear = all(pulse.linear for pulse in job.pulses)
+    planar = target if linear else target.in_plane()
+    singles = []
+    for index, pulse in enumerate(job.pulses):
+        own = target if pulse.linear else planar
+        singles.append(Batch(own, make_plan(pulse, own.start, job.photoelectrons, given), (index,)))
+    if job.photoelectrons == "flux" and not target.central:
+        raise InputError("The surface flux is for atoms. Use the window operator.")
+    if job.photoelectrons and singles[0].size.coupled:
+        raise InputError("Photoelectron spectra are for atoms, the 1D model and Gaussian bases.")
+    return singles
 
-    nbytes = 1500.0 * functions  # vectors and factors
-    nbytes += 48 * size.block_functions**2  # the search for bound states
-    nbytes += 400.0 * steps  # the field and the samples
-    nbytes += 200.0 * size.channels**2  # matrices between channels
+
+def estimate(job: Job, batches: Sequence[Batch], threads: int) -> Cost:
+    """Of batches that are shared out among these threads."""
+    units = busiest(batches, threads)
+    nbytes = 0.0
+    for batch in batches:
+        size, plan, pulses = batch.size, batch.plan, len(batch.indices)
+        units += cost.setting_up(size, plan) + pulses * cost.spectrum(
+            size, plan, job.photoelectrons
+        )
+        nbytes += cost.memory(size, plan, pulses)
+    seconds = units * cost.FASTEST_UNIT
+    hopeless = seconds > 3600 * job.max_hours * 10 or nbytes > job.max_gb * 1e9
+    if seconds > min(_WORTH_TIMING, 360 * job.max_hours) and not hopeless:
+        seconds = units * cost.unit_seconds()
+    size, steps = batches[0].size, batches[0].plan.steps
     words = f"{size.rows:,.0f} x {size.channels:,} functions and {steps:,} steps"
-    return Cost(stepping + diagonalising, nbytes, words)
+    if len(job.pulses) > 1:
+        words = f"up to {words} for each of {len(job.pulses):,} pulses"
+    return Cost(seconds, nbytes, words)
 
 
-def _initial_state(model: Model, start: Start) -> tuple[Floats, float]:
-    """The wave [row, channel], and its energy."""
+def _device(job: Job, singles: Sequence[Batch], backend: str) -> Backend:
+    flops = nbytes = 0.0
+    if len(singles) >= _PULSES_FOR_A_GPU:
+        flops = _FLOPS_PER_UNIT * sum(single.stepping for single in singles)
+        nbytes = sum(cost.memory(single.size, single.plan, 1) for single in singles)
+    return get_backend(backend, job.threads, flops, nbytes)
+
+
+def equation_of(target: BandedTarget, plan: Plan, rule: Rule = GAUSS) -> Equation:
+    """With the target's initial state as this box and basis hold it."""
+    model, start = target.model(plan), target.start
     energies, states = model.bound[start.block]
     found = start.index < energies.size
     if not found or abs(energies[start.index] / start.binding + 1) > _BINDING_TOLERANCE:
         raise InputError(
             "This box and basis do not hold the initial state. Enlarge or refine them."
         )
+    state = leading_sign(states[start.index]) * states[start.index]
     wave = np.zeros(model.shape)
-    wave[:, model.blocks[start.block]] = states[start.index]
-    return wave, float(energies[start.index])
+    mixture = [1.0] if model.mixture is None else model.mixture
+    for channels, amplitude in zip(model.blocks[start.block], mixture, strict=True):
+        wave[:, channels] = amplitude * state
+    return Equation(model, plan, wave, float(energies[start.index]), rule)
 
 
-def _populations(model: Model, wave: Complexes) -> tuple[dict[str, float], float]:
-    """|<n|ψ>|² for each bound state by label, and the norm of ψ - Σ |n><n|ψ>."""
-    image = apply(model.overlap, wave)
-    free = wave.copy()
-    populations = {}
-    for block, channels in enumerate(model.blocks):
-        states = model.bound[block].waves
-        amplitudes = np.tensordot(states, image[:, channels], 2)
-        free[:, channels] -= np.tensordot(amplitudes, states, 1)
-        for index, amplitude in enumerate(amplitudes):
-            populations[model.label(block, index)] = float(abs(amplitude) ** 2)
-    return populations, expectation(model.overlap, free)
+def planned(
+    job: Job, target: BandedTarget, given: Overrides, backend: str
+) -> tuple[Backend, list[Batch]]:
+    """Where the pulses run, and one batch for each time loop."""
+    singles = _singles(job, target, given)
+    device = _device(job, singles, backend)
+    return device, shared_out(grouped(singles, given, device.drives_at_once), device.threads)
 
 
-def _photoelectrons(
-    job: Job, device: Backend, stepper: CrankNicolson, initial_energy: float
-) -> Photoelectrons:
-    model, plan = stepper.model, stepper.plan
-    # The box's levels are πk/rmax apart, and a window must not resolve them.
-    width = job.window_width or 2.2 * math.sqrt(2 * plan.fastest) / plan.rmax
-    levels = np.concatenate([states.energies for states in model.bound])
-    core_limit = 3 * initial_energy
-    lowest = float(levels[levels > core_limit].min())
-    with device.active(), progress.timed(job.timings, "photoelectrons"):
-        return from_wave(device, model, stepper.wave, lowest, plan.fastest, width)
+def run_banded(job: Job, target: BandedTarget, given: Overrides, backend: str) -> list[Propagation]:
+    """The results' warnings are listed, but not yet issued."""
+    device, batches = planned(job, target, given, backend)
+    kind, rule = ImplicitSteps, GAUSS
+    if stored_version(job.checkpoint) in crank_nicolson.VERSIONS and crank_nicolson.could_run(job):
+        kind, rule = crank_nicolson.CrankNicolson, MIDPOINT
+        batches = [Batch(target, crank_nicolson.plan_of(job, target.start, given), (0,))]
+    job.require(estimate(job, batches, device.threads))
 
-
-def _settings(plan: Plan, model: Model, step: float) -> Settings:
-    rows, channels = model.shape
-    settings: Settings = {
-        "gauge": plan.gauge,
-        "rmax_bohr": plan.rmax,
-        "absorber_bohr": plan.absorber,
-        "spacing_bohr": plan.spacing,
-        "radial_functions": rows,
-    }
-    if channels > 1:
-        settings["l_max"] = plan.l_max
-    settings["time_step_au"] = step
-    settings["steps"] = plan.steps
-    return settings
-
-
-def _result(
-    job: Job, target: BandedTarget, device: Backend, stepper: CrankNicolson, energy: float
-) -> Propagation:
-    model, plan, start = stepper.model, stepper.plan, target.start
-    populations, free = _populations(model, stepper.wave)
-    ionized = stepper.absorbed + free
-    unexcited = populations[model.label(start.block, start.index)]
-    excited = ionized + sum(populations.values()) - unexcited
-    notes = list(banded_warnings(stepper, ionized, excited))
-
-    spectrum = None
-    if job.photoelectrons:
-        spectrum = _photoelectrons(job, device, stepper, energy)
-        if stepper.absorbed > 0.01 * ionized:
-            notes.append("The absorber has taken photoelectrons that the spectrum now lacks.")
-    elif device.name == "cuda":
-        notes.append("The time loop runs on the CPU. Only photoelectron spectra use the GPU.")
-
-    traces = banded_traces(stepper)
-    return Propagation(
-        pulse=job.pulse,
-        ionization_energy=-energy,
-        ionization_yield=ionized,
-        ground_population=populations.get(start.ground, 0.0),
-        populations=populations,
-        times=traces.times,
-        dipole=traces.dipole,
-        velocity=traces.velocity,
-        acceleration=traces.acceleration,
-        norm=traces.norm,
-        amplitude=traces.amplitude,
-        photoelectrons=spectrum,
-        recombination=None if target.shape(plan).coupled else recombination(target, plan),
-        settings=target.facts() | _settings(plan, model, stepper.step),
-        backend=device.name if job.photoelectrons else "cpu",
-        timings=job.timings,
-        warnings=tuple(notes),
-    )
-
-
-def run_banded(job: Job, target: BandedTarget, given: Overrides, backend: str) -> Propagation:
-    """The result's warnings are listed, but not yet issued."""
-    plan = make_plan(job.pulse, target.start, job.photoelectrons, given)
-    size = target.shape(plan)
-    cost = _cost(size, plan.steps)
-    job.require(cost)
-    if job.photoelectrons and size.coupled:
-        raise InputError("Photoelectron spectra are for atoms, the 1D model and Gaussian bases.")
-    device_flops = cost.seconds * _FLOPS_PER_SECOND if job.photoelectrons else 0.0
-    device = get_backend(backend, flops=device_flops)
-
+    equations: dict[tuple[bool, Plan], Equation] = {}
+    shares = []
     with (
         progress.timed(job.timings, "bound states"),
         progress.task("Bound states"),
-        device.dense_work(int(size.block_functions)),
+        blas_threads(1),
     ):
-        model = target.model(plan)
-        wave, energy = _initial_state(model, target.start)
-    with progress.timed(job.timings, "propagation"), blas_threads(1):
-        stepper = CrankNicolson(model, plan, job.pulse, wave, energy)
-        run_steps(stepper, plan.steps, job.checkpoint)
-    return _result(job, target, device, stepper, energy)
+        for batch in batches:
+            key = batch.size.planar, batch.plan
+            if key not in equations:
+                equations[key] = equation_of(batch.target, batch.plan, rule)
+            shares.append(Share(equations[key], batch.indices))
+
+    outcomes: dict[Equation, dict[int, Outcome]] = defaultdict(dict)
+    results: dict[int, Propagation] = {}
+    with device.active():
+        with progress.timed(job.timings, "propagation"), blas_threads(1):
+            stepper = kind(device, job.pulses, shares)
+            run_steps(stepper, stepper.steps, job.checkpoint)
+            for index, outcome in stepper.outcomes():
+                outcomes[outcome.equation][index] = outcome
+        for same in outcomes.values():
+            results.update(
+                zip(same, results_of(job, target, device, [*same.values()]), strict=True)
+            )
+    return [results[index] for index in range(len(job.pulses))]

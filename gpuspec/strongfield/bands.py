@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from gpuspec.backend.arrays import Array, Floats
-from gpuspec.radial.splines import Splines
+from gpuspec.radial.splines import Splines, local_values
 
 Operator: TypeAlias = Sequence[tuple[Floats, Array]]
-"""Each term is a band and a matrix [channel, channel]."""
+"""Each term is a band and a matrix [channel, channel], which may be sparse."""
 
 _SYMMETRIC, _ANTISYMMETRIC = 1, -1
 
@@ -49,6 +50,14 @@ class RadialBands:
         left = self._integrals(function, left_slope=True)
         return self._band((right + symmetry * left) / 2, symmetry)
 
+    def probes(self, radius: float) -> Floats:
+        """[2, row] the functions and their slopes at a radius."""
+        order = self.splines.order
+        (cell,), values, slopes = local_values(self.splines.edges, order, np.array([radius]))
+        probes = np.zeros((2, self.splines.size))
+        probes[:, cell : cell + order] = values[0], slopes[0]
+        return probes[:, self.kept] * self.scales
+
     def product(self, function: Floats | float) -> Floats:
         """∫ B f B."""
         return self._band(self._integrals(function), _SYMMETRIC)
@@ -82,19 +91,18 @@ def dense(band: Floats) -> Floats:
     return padded[:, half : half + size]
 
 
-def _band_times(band: Floats, wave: Array) -> Array:
+def band_times(band: Floats, wave: Array) -> Array:
+    """The band's matrix on waves [..., row, channel]."""
     size, width = band.shape
-    half = width // 2
-    padded = np.pad(wave, [(half, half), (0, 0)])
-    image = np.zeros_like(wave)
-    for d in range(width):
-        image += band[:, d, None] * padded[d : d + size]
-    return image
+    padded = np.zeros((*wave.shape[:-2], size + width - 1, wave.shape[-1]), wave.dtype)
+    padded[..., width // 2 : width // 2 + size, :] = wave
+    neighbours = sliding_window_view(padded, width, axis=-2)  # [..., row, channel, diagonal]
+    return (neighbours @ band[:, :, None])[..., 0]
 
 
 def apply(operator: Operator, wave: Array) -> Array:
-    """The operator on a wave [row, channel]."""
-    images = (_band_times(band, wave @ matrix.T) for band, matrix in operator)
+    """The operator on waves [..., row, channel]."""
+    images = (band_times(band, wave @ matrix.T) for band, matrix in operator)
     return sum(images, start=np.zeros_like(wave))
 
 

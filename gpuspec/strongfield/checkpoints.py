@@ -14,9 +14,9 @@ from gpuspec.atomic_files import PathLike, replacing
 from gpuspec.backend.arrays import Array
 from gpuspec.errors import InputError
 from gpuspec.strongfield import checkpoints_v1
-from gpuspec.strongfield.stepper import Stepper, batches
+from gpuspec.strongfield.stepper import Stepper, Version1Stepper, batches
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 INTERVAL = 20.0
 """Seconds between checkpoints."""
 _REMEDY = "Remove it, or name another file."
@@ -27,7 +27,7 @@ class Unasked(str):
 
 
 def _save(stepper: Stepper, path: PathLike) -> None:
-    arrays = stepper.snapshot() | {"format_version": np.array(FORMAT_VERSION)}
+    arrays = stepper.snapshot() | {"format_version": np.array(stepper.format_version)}
     for name, trait in stepper.traits().items():
         arrays[f"job/{name}"] = trait.values
     try:
@@ -67,6 +67,14 @@ def _read(path: Path) -> tuple[int, dict[str, Array]]:
     return version, saved
 
 
+def stored_version(checkpoint: PathLike | None) -> int | None:
+    """The format's version, if there is such a file."""
+    if checkpoint is None or not Path(checkpoint).expanduser().exists():
+        return None
+    version, _ = _read(Path(checkpoint).expanduser())
+    return version
+
+
 def _restore(stepper: Stepper, steps: int, path: Path) -> None:
     version, saved = _read(path)
     counters = saved["counters"].real
@@ -74,6 +82,8 @@ def _restore(stepper: Stepper, steps: int, path: Path) -> None:
         raise _damaged(path)
     done = int(counters[0])
     if version == 1:
+        if not isinstance(stepper, Version1Stepper):
+            raise _foreign(path, "it is of one linear colour")
         if done > steps or not checkpoints_v1.resume(stepper, saved, done):
             raise _foreign(path, "its traces are not those of this one")
         return
@@ -83,7 +93,10 @@ def _restore(stepper: Stepper, steps: int, path: Path) -> None:
     if done > steps:
         raise _damaged(path)
     for name, array in stepper.snapshot().items():
-        if saved[name].shape != array.shape or saved[name].dtype != array.dtype:
+        if name not in saved or (saved[name].shape, saved[name].dtype) != (
+            array.shape,
+            array.dtype,
+        ):
             raise _damaged(path)
     stepper.restore(saved)
 

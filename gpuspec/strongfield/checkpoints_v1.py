@@ -9,7 +9,7 @@ import numpy as np
 
 from gpuspec import progress
 from gpuspec.backend.arrays import Array
-from gpuspec.strongfield.stepper import Stepper, batches
+from gpuspec.strongfield.stepper import Version1Stepper, batches
 
 OPENING = 1000
 """The fewest steps that are taken again."""
@@ -19,12 +19,12 @@ _COMPARED = 3
 """The first columns of the samples. They include the dipole and the initial state's amplitude."""
 
 
-def _response(stepper: Stepper) -> float:
+def _response(stepper: Version1Stepper) -> float:
     dipole = stepper.arrays["samples"][: stepper.sampled, 1].real
     return float(np.ptp(dipole)) if dipole.size else 0.0
 
 
-def _same_traces(stepper: Stepper, stored: Array) -> bool:
+def _same_traces(stepper: Version1Stepper, stored: Array) -> bool:
     """Whether they start alike, and change alike to a small part of the change."""
     filled = np.s_[: stepper.sampled, :_COMPARED]
     ours = stepper.arrays["samples"][filled]
@@ -34,7 +34,7 @@ def _same_traces(stepper: Stepper, stored: Array) -> bool:
     return bool(np.abs(difference[0]).max() < 1e-5 and drift < allowed)
 
 
-def _replays(stepper: Stepper, stored: Array, stop: int) -> bool:
+def _replays(stepper: Version1Stepper, stored: Array, stop: int) -> bool:
     """Take the steps up to `stop` again, while they give the stored samples."""
     with progress.task("Checking the checkpoint", stop - stepper.done) as advance:
         for count in batches(stepper, stop):
@@ -44,7 +44,7 @@ def _replays(stepper: Stepper, stored: Array, stop: int) -> bool:
     return True
 
 
-def resume(stepper: Stepper, saved: dict[str, Array], done: int) -> bool:
+def resume(stepper: Version1Stepper, saved: dict[str, Array], done: int) -> bool:
     """Bring the stepper to step `done` of the saved run. False if that run is of another job."""
     ours = stepper.arrays | {"signature": stepper.version1_signature}
     if any(saved[name].shape != array.shape for name, array in ours.items()):

@@ -1,5 +1,8 @@
 """A target in Gaussians, from its eigenstates to its result."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from gpuspec import progress
@@ -11,10 +14,11 @@ from gpuspec.strongfield.job import Cost, Job
 from gpuspec.strongfield.lifetimes import ionization_rates
 from gpuspec.strongfield.photoelectrons import from_levels
 from gpuspec.strongfield.plan import split_operator_steps
+from gpuspec.strongfield.pulses import Pulse
 from gpuspec.strongfield.results.propagation import Propagation
-from gpuspec.strongfield.scales import scales_of
+from gpuspec.strongfield.scales import Scales, scales_of
 from gpuspec.strongfield.split_operator import SplitOperator
-from gpuspec.strongfield.targets import DenseTarget
+from gpuspec.strongfield.targets import DenseTarget, Eigenbasis
 from gpuspec.strongfield.traces import dense_traces
 
 _WINDOW_WIDTH = 2e-3
@@ -27,22 +31,42 @@ def _cost(states: int, steps: int) -> Cost:
     return Cost(seconds, nbytes, f"{states:,} states and {steps:,} steps")
 
 
+class _Run(NamedTuple):
+    pulse: Pulse
+    escape_lengths: tuple[float, ...]
+    scales: Scales
+    steps: int
+    stride: int
+
+
 def run_dense(
     job: Job,
     target: DenseTarget,
     time_step: float | None,
-    escape_lengths: tuple[float, ...],
+    escapes: Sequence[tuple[float, ...]],
     device: Backend,
-) -> Propagation:
-    """Arguments are in atomic units. The result's warnings are listed, but not yet issued."""
-    pulse = job.pulse
+) -> list[Propagation]:
+    """One pulse after the other, each with its escape lengths. Arguments are in atomic units.
+
+    The results' warnings are listed, but not yet issued.
+    """
     with progress.timed(job.timings, "states"):
         basis = target.eigenbasis(device)
-    energies = basis.energies
-    scales = scales_of(pulse, binding=-float(energies[0]))
-    steps, stride = split_operator_steps(pulse, scales, float(np.ptp(energies)), time_step)
-    job.require(_cost(energies.size, steps))
+    energy_range = float(np.ptp(basis.energies))
+    runs = []
+    for pulse, lengths in zip(job.pulses, escapes, strict=True):
+        scales = scales_of(pulse, binding=-float(basis.energies[0]))
+        steps, stride = split_operator_steps(pulse, scales, energy_range, time_step)
+        runs.append(_Run(pulse, lengths, scales, steps, stride))
+    job.require(_cost(basis.energies.size, sum(run.steps for run in runs)))
+    return [_result(job, target, basis, run, device) for run in runs]
 
+
+def _result(
+    job: Job, target: DenseTarget, basis: Eigenbasis, run: _Run, device: Backend
+) -> Propagation:
+    pulse, escape_lengths, scales, steps, stride = run
+    energies = basis.energies
     rates = ionization_rates(basis, pulse, escape_lengths)
     with progress.timed(job.timings, "propagation"), device.dense_work(4 * energies.size):
         stepper = SplitOperator(device, basis, rates, pulse, steps)

@@ -1,84 +1,89 @@
 """One electron in radial functions times channels, as every banded target provides it."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 
 from gpuspec.backend.arrays import Floats, Integers
-from gpuspec.strongfield.bands import Operator, dense
+from gpuspec.strongfield.bands import Operator
+from gpuspec.strongfield.eigenstates import States, eigenstates
 
 
-class States(NamedTuple):
-    """Field-free states of one block, the lowest first."""
+class Axis(NamedTuple):
+    """The operators along one direction, such as z."""
 
-    energies: Floats
-    """[state] in Ha."""
-    waves: Floats
-    """[state, row, channel of the block]."""
-
-
-def _assembled(operator: Operator, channels: Integers) -> Floats:
-    """The full matrix within these channels."""
-    within = np.ix_(channels, channels)
-    size = len(operator[0][0]) * channels.size
-    assembled = np.zeros((size, size))
-    for band, matrix in operator:
-        assembled += np.kron(dense(band), matrix[within])
-    return assembled
-
-
-@dataclass(frozen=True, eq=False)
-class Model:
-    """The matrices of one electron, in atomic units. Fields point along z."""
-
-    overlap: Operator
-    hamiltonian: Operator
     dipole: Operator
     gradient: Operator
     """∂/∂z."""
     force: Operator
     """-∂V/∂z; empty if it is no such sum."""
+
+
+class PartialWaves(NamedTuple):
+    """What only a central potential has."""
+
+    quantum_numbers: Integers
+    """[channel, 2] l and m."""
+    angles: Floats
+    """[angle] from z towards x, in radians, at which distributions are given."""
+    harmonics: Callable[[Floats, float], Floats]
+    """[channel, angle] the angular functions at polar angles and one azimuth."""
+    probes: Callable[[float], Floats]
+    """[2, row] the radial functions and their slopes at a radius."""
+    within: Callable[[float], Floats]
+    """The band of their overlaps inside a radius, which is one of the `knots`."""
+    knots: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The matrices of one electron, in atomic units."""
+
+    overlap: Operator
+    hamiltonian: Operator
+    axes: tuple[Axis, ...]
+    """z, and x if the field may turn. Both have the same bands, term by term."""
     shell: Callable[[Callable[[Floats], Floats]], Operator]
     """The operator of a function of the distance, which need be right only far out."""
     blocks: Sequence[Integers]
-    """The sets of channels that the Hamiltonian does not couple."""
+    """Each is [copy, channel]: sets of channels that H does not leave, and treats alike."""
+    ranks: Integers
+    """[channel] its l, less the lowest."""
     label: Callable[[int, int], str]
     """The name of a block's n-th state."""
     floor: float
     """An energy below all states."""
-    harmonics: Callable[[Floats], Floats] | None = None
-    """[channel, angle] the channels' angular functions, if they are independent in H."""
+    mixture: Floats | None = None
+    """[copy] the initial state's amplitudes, if its block has copies."""
+    partial_waves: PartialWaves | None = None
 
     @property
     def shape(self) -> tuple[int, int]:
         """How many rows and channels a wave has."""
-        band, matrix = self.overlap[0]
-        return len(band), len(matrix)
+        band, _ = self.overlap[0]
+        return len(band), self.ranks.size
+
+    @property
+    def coupled(self) -> bool:
+        """Whether H couples channels."""
+        return self.blocks[0].shape[1] > 1
+
+    def channel_hamiltonian(self, channel: int) -> Floats:
+        """The band of a channel that H does not couple."""
+        return np.sum(
+            [matrix[channel, channel] * band for band, matrix in self.hamiltonian], axis=0
+        )
 
     def states(self, block: int, below: float = 0.0) -> States:
-        """Those `below` an energy in Ha.
-
-        They solve S c = λ (H - floor S) c with λ = 1/(E - floor), where the low states are the
-        best-determined ones.
-        """
-        channels = self.blocks[block]
-        overlap = _assembled(self.overlap, channels)
-        shifted = _assembled(self.hamiltonian, channels)
-        shifted -= self.floor * overlap
-        wanted = 1 / (below - self.floor), math.inf
-        inverses, vectors = scipy.linalg.eigh(overlap, shifted, subset_by_value=wanted)
-
-        energies = self.floor + 1 / inverses
-        normalised = (vectors / np.sqrt(inverses)).T
-        waves = normalised[::-1].reshape(energies.size, self.shape[0], channels.size)
-        return States(energies[::-1].copy(), waves)
+        """Those `below` an energy in Ha."""
+        channels = [self.blocks[block][0]]
+        return eigenstates(self.overlap, self.hamiltonian, channels, self.floor, below)[0]
 
     @cached_property
     def bound(self) -> list[States]:
         """The bound states of each block."""
-        return [self.states(block) for block in range(len(self.blocks))]
+        channels = [block[0] for block in self.blocks]
+        return eigenstates(self.overlap, self.hamiltonian, channels, self.floor, 0.0)

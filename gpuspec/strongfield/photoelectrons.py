@@ -19,7 +19,6 @@ from gpuspec.strongfield.bands import apply, diagonal_span
 from gpuspec.strongfield.model import Model
 from gpuspec.strongfield.results.propagation import Photoelectrons
 
-ANGLES = np.linspace(0, math.pi, 91)
 _AREA = math.pi / math.sqrt(2)
 """Of a window, in units of γ."""
 
@@ -28,21 +27,24 @@ def _energies(lowest: float, highest: float, width: float) -> Floats:
     return np.arange(lowest - 20 * width, highest, width / 2)
 
 
+def window_weights(energies: Floats, levels: Floats, width: float) -> Floats:
+    """[energy, level] the window of unit area around each energy."""
+    return 1 / (1 + ((levels - energies[:, None]) / width) ** 4) / (_AREA * width)
+
+
 def from_levels(
     levels: Floats, populations: Floats, highest: float, width: float
 ) -> Photoelectrons:
     """From the [state] populations of an eigenbasis, where the operator is diagonal. In Ha."""
     energies = _energies(levels[0], highest, width)
-    density = np.empty(energies.size)
-    for index, energy in enumerate(energies):
-        window = 1 / (1 + ((levels - energy) / width) ** 4)
-        density[index] = populations @ window / (_AREA * width)
+    pieces = np.array_split(energies, math.ceil(energies.size / 256))
+    density = np.concatenate([window_weights(e, levels, width) @ populations for e in pieces])
     return Photoelectrons(width, energies, density, np.zeros(0), np.zeros((energies.size, 0)))
 
 
 def _channel_hamiltonians(model: Model) -> Floats:
     """[channel, row, diagonal]."""
-    terms = [np.diag(matrix)[:, None, None] * band for band, matrix in model.hamiltonian]
+    terms = [matrix.diagonal()[:, None, None] * band for band, matrix in model.hamiltonian]
     return np.sum(terms, axis=0)
 
 
@@ -92,9 +94,10 @@ def from_wave(
     backend: Backend, model: Model, wave: Complexes, lowest: float, highest: float, width: float
 ) -> Photoelectrons:
     """From a wave [row, channel] of a model whose H couples no channels. Energies are in Ha."""
-    assert model.harmonics is not None
-    harmonics = model.harmonics(ANGLES)
-    angles = ANGLES if harmonics.size else ANGLES[:0]
+    angles, harmonics = np.zeros(0), np.zeros(0)
+    if model.partial_waves is not None:
+        angles = model.partial_waves.angles
+        harmonics = model.partial_waves.harmonics(angles, 0.0)
     windows = _Windows(backend, model, wave, width)
     energies = _energies(lowest, highest, width)
     density = np.empty(energies.size)

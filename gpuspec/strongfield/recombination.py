@@ -49,7 +49,7 @@ def recombination(target: BandedTarget, plan: Plan) -> Recombination:
         return Recombination(np.zeros(0), np.zeros(0))
     initial = np.zeros(model.shape)
     initial[:, start.block] = bound.waves[start.index, :, 0]
-    displaced = apply(model.dipole, initial)[:, -1]
+    displaced = apply(model.axes[0].dipole, initial)[:, -1]
 
     energies, waves, signs = _final_states(model, highest)
     dipole = (waves @ displaced) * signs

@@ -18,7 +18,7 @@ from gpuspec.strongfield.frames import GridFrame
 from gpuspec.strongfield.gaussians import best_exponent, independent
 from gpuspec.strongfield.grid import GridBands
 from gpuspec.strongfield.lifetimes import escape_speeds
-from gpuspec.strongfield.model import Model
+from gpuspec.strongfield.model import Axis, Model
 from gpuspec.strongfield.plan import Plan
 from gpuspec.strongfield.start import Start
 from gpuspec.strongfield.targets import BandedTarget, DenseTarget, Eigenbasis, Size
@@ -33,9 +33,7 @@ _ONE_CHANNEL = np.ones((1, 1))
 
 @cache
 def _ground_energy(distance: float, softening: float) -> float:
-    box = Plan(
-        "length", rmax=25 + distance, spacing=0.4, l_max=0, absorber=0, steps=0, stride=0, fastest=0
-    )
+    box = Plan("length", rmax=25 + distance, spacing=0.4, l_max=0, absorber=0, fastest=0)
     model = SoftCoulomb(distance, softening).model(box)
     return float(model.states(0).energies[0])
 
@@ -162,17 +160,20 @@ class SoftCoulomb(BandedTarget, DenseTarget):
     def model(self, plan: Plan) -> Model:
         x, bands = self._discretised(plan)
         potential, force = self._potential_and_force(x)
-        return Model(
-            overlap=[(bands.product(1.0), _ONE_CHANNEL)],
-            hamiltonian=[(bands.stiffness(0.5) + bands.product(potential), _ONE_CHANNEL)],
+        along = Axis(
             dipole=[(bands.product(x), _ONE_CHANNEL)],
             gradient=[(bands.slope(1.0), _ONE_CHANNEL)],
             force=[(bands.product(force), _ONE_CHANNEL)],
+        )
+        return Model(
+            overlap=[(bands.product(1.0), _ONE_CHANNEL)],
+            hamiltonian=[(bands.stiffness(0.5) + bands.product(potential), _ONE_CHANNEL)],
+            axes=(along,),
             shell=lambda function: [(bands.product(function(np.abs(x))), _ONE_CHANNEL)],
-            blocks=[np.array([0])],
+            blocks=[np.array([[0]])],
+            ranks=np.array([0]),
             label=lambda block, index: str(index),
             floor=float(potential.min()) - 0.5,
-            harmonics=lambda angles: np.zeros((0, angles.size)),
         )
 
     def eigenbasis(self, backend: Backend) -> Eigenbasis:

@@ -12,7 +12,7 @@ import numpy as np
 
 from gpuspec.radial.splines import Splines
 from gpuspec.strongfield.bands import RadialBands
-from gpuspec.strongfield.model import Model
+from gpuspec.strongfield.model import Axis, Model
 from gpuspec.strongfield.spherical import cosine_matrix, turning_matrix
 
 GREEK = ("sigma", "pi", "delta", "phi", "gamma")
@@ -54,18 +54,20 @@ def two_centre_model(
     centrifugal = np.diag(ls * (ls + 1.0) - m * (m + 1))[kept] / (2 * a * a)
     angular_energy = centrifugal + (heavy - light) / a * eta
 
-    if homonuclear:
-        blocks = [np.arange(0, channels, 2), np.arange(1, channels, 2)]
-    else:
-        blocks = [np.arange(channels)]
-    return Model(
-        overlap=[(radial.product(weight * xi**2), unit), (plain, -eta_squared)],
-        hamiltonian=[(radial_energy, unit), (plain, angular_energy)],
+    ranks = np.arange(channels)
+    blocks = [ranks[::2], ranks[1::2]] if homonuclear else [ranks]
+    along = Axis(
         dipole=[(radial.product(a * weight * xi**3), eta), (linear, -a * eta_cubed)],
         gradient=[(radial.slope(weight * across), eta), (linear, turning / a)],
         force=[],
+    )
+    return Model(
+        overlap=[(radial.product(weight * xi**2), unit), (plain, -eta_squared)],
+        hamiltonian=[(radial_energy, unit), (plain, angular_energy)],
+        axes=(along,),
         shell=lambda function: [(radial.product(weight * xi**2 * function(splines.r)), unit)],
-        blocks=blocks,
+        blocks=[block[None] for block in blocks],
+        ranks=ranks,
         label=lambda block, index: state_label(homonuclear, m, block, index),
         floor=-0.6 * (heavy + light) ** 2,
     )

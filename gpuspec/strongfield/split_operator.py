@@ -23,6 +23,8 @@ _BLOCK_ENTRIES = 1 << 17
 class SplitOperator:
     """The `Stepper` for the ground state of a basis whose states decay at `rates` [state] in Ha."""
 
+    format_version = 2
+
     def __init__(
         self, backend: Backend, basis: Eigenbasis, rates: Floats, pulse: Pulse, steps: int
     ) -> None:

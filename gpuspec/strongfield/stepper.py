@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -40,19 +40,12 @@ def steps_done(arrays: dict[str, Array]) -> int:
 
 
 class Stepper(Protocol):
-    pulse: Pulse
-    arrays: dict[str, Array]
-    """All that changes, as it is laid out for the work: "state", "counters" and "samples"."""
-    version1_signature: Floats
-    """The few sums by which checkpoints of version 1 told jobs apart."""
+    format_version: int
+    """Of the checkpoints that it writes."""
 
     @property
     def done(self) -> int:
         """How many steps have been taken."""
-
-    @property
-    def sampled(self) -> int:
-        """How many rows of the samples are filled. Column 1 is the dipole."""
 
     def advance(self, stop: int) -> None:
         """Take steps until `stop` are done."""
@@ -61,10 +54,33 @@ class Stepper(Protocol):
         """The whole equation that is solved, and its initial state."""
 
     def snapshot(self) -> dict[str, Array]:
-        """`arrays`, in a form that no eigensolver's choices and no memory layout enter."""
+        """All that changes, in a form that no eigensolver's choices and no memory layout enter.
+
+        It has a "state", "samples", and "counters" that start with the steps done.
+        """
 
     def restore(self, snapshot: dict[str, Array]) -> None:
         """The inverse of `snapshot`."""
+
+
+@runtime_checkable
+class Version1Stepper(Stepper, Protocol):
+    """One that can resume checkpoints of version 1."""
+
+    @property
+    def pulse(self) -> Pulse: ...
+
+    @property
+    def arrays(self) -> dict[str, Array]:
+        """The snapshot, as version 1 laid it out."""
+
+    @property
+    def version1_signature(self) -> Floats:
+        """The few sums by which it told jobs apart."""
+
+    @property
+    def sampled(self) -> int:
+        """How many rows of the samples are filled. Column 1 is the dipole."""
 
     def adopt_version1(self, arrays: dict[str, Array]) -> bool:
         """Take over another run's `arrays`, if its traces show that they mean the same here."""

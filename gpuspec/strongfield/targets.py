@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from gpuspec.backend.arrays import Floats
 from gpuspec.backend.interface import Backend
+from gpuspec.errors import InputError
 from gpuspec.settings import Settings
 from gpuspec.strongfield.frames import Frame, GivenStates
 from gpuspec.strongfield.model import Model
@@ -21,19 +22,28 @@ class Size(NamedTuple):
     channels: int
     block: int
     """Channels per block."""
+    planar: bool = False
+    """Whether the field may turn."""
 
     @property
     def coupled(self) -> bool:
         """Whether the field-free H couples channels."""
         return self.block > 1
 
-    @property
-    def block_functions(self) -> float:
-        return float(self.rows * self.block)
+
+def only_linear(name: str) -> InputError:
+    """For a target that is given a field with an x component."""
+    return InputError(
+        f"{name} takes only linear polarisation, along its axis. Elliptical pulses and fields with "
+        "two components are for atoms. Leave the ellipticity or the second component out."
+    )
 
 
 class BandedTarget(ABC):
-    """One electron in splines or on a grid, propagated by Crank-Nicolson steps."""
+    """One electron in splines or on a grid, propagated by implicit steps."""
+
+    central = False
+    """Whether its potential is."""
 
     @property
     def in_gaussians(self) -> bool:
@@ -48,6 +58,10 @@ class BandedTarget(ABC):
     @abstractmethod
     def facts(self) -> Settings:
         """For the result's record; "target" is its name."""
+
+    def in_plane(self) -> "BandedTarget":
+        """The same target for fields in the z-x plane."""
+        raise only_linear(str(self.facts()["target"]))
 
     @abstractmethod
     def shape(self, plan: Plan) -> Size:

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpuspec.backend.arrays import Complexes, Floats
-from gpuspec.strongfield.crank_nicolson import CrankNicolson
+from gpuspec.strongfield.equation import Outcome
+from gpuspec.strongfield.pulses import AXES
 from gpuspec.strongfield.split_operator import SplitOperator
 
 
@@ -30,38 +31,38 @@ class Traces:
 
 
 def _derivative(values: Floats, step: float) -> Floats:
-    """Central differences of the fourth order, and of the second at the ends."""
+    """Central differences of the sixth order, and of lower ones towards the ends."""
     slope = np.gradient(values, step, edge_order=2)
     near = values[3:-1] - values[1:-3]
     slope[2:-2] = (8 * near - values[4:] + values[:-4]) / (12 * step)
+    far = values[6:] - values[:-6]
+    slope[3:-3] = (45 * near[1:-1] - 9 * (values[5:-1] - values[1:-5]) + far) / (60 * step)
     return slope
 
 
-def _ponderomotive_phase(potential: Floats, step: float) -> Floats:
-    """∫ A²/2 dt by the trapezoid rule. The stepper leaves this term out of H."""
-    pairs = potential[1:] ** 2 + potential[:-1] ** 2
-    return np.cumsum(np.r_[0, pairs]) * step / 4
-
-
-def banded_traces(stepper: CrankNicolson) -> Traces:
-    """From the operators of the model. Without a force, the velocity is differentiated."""
-    pulse, samples = stepper.pulse, stepper.samples
-    norm = samples.norm.real.copy()
-    times = np.linspace(0, pulse.duration, norm.size)
-    interval = times[1]
-    if stepper.plan.gauge == "velocity":
-        potential = pulse.vector_potential(times)
-    else:
-        potential = np.zeros(times.size)
-
-    velocity = samples.gradient.imag + potential * norm
-    if stepper.model.force:
-        # E has no factor of the norm, because absorbed electrons quiver on.
-        acceleration = samples.force.real - pulse.field(times)
-    else:
-        acceleration = _derivative(velocity, interval)
-    amplitude = samples.initial * np.exp(-1j * _ponderomotive_phase(potential, interval))
-    return Traces(times, samples.dipole.real.copy(), velocity, acceleration, norm, amplitude)
+def banded_traces(outcome: Outcome) -> list[Traces]:
+    """For each axis, from its operators. Without a force, the velocity is differentiated."""
+    equation, pulse, samples, times = (
+        outcome.equation,
+        outcome.pulse,
+        outcome.samples,
+        outcome.times,
+    )
+    norm = samples.norm.copy()
+    amplitude = samples.initial * np.exp(-1j * outcome.ponderomotive_phase)
+    traces = []
+    for index, axis in enumerate(equation.model.axes):
+        velocity = samples.momentum[index].copy()
+        if equation.plan.gauge == "velocity":
+            velocity += pulse.vector_potential(times, AXES[index]) * norm
+        if axis.force:
+            # E has no factor of the norm, because absorbed electrons quiver on.
+            acceleration = samples.force[index] - pulse.field(times, AXES[index])
+        else:
+            acceleration = _derivative(velocity, times[1])
+        dipole = samples.dipole[index].copy()
+        traces.append(Traces(times, dipole, velocity, acceleration, norm, amplitude))
+    return traces
 
 
 def dense_traces(stepper: SplitOperator, stride: int) -> Traces:

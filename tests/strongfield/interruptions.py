@@ -5,7 +5,7 @@ import pytest
 import scipy.linalg
 
 import gpuspec as gs
-from gpuspec.strongfield.crank_nicolson import CrankNicolson
+from gpuspec.strongfield.implicit_steps import ImplicitSteps
 from gpuspec.strongfield.split_operator import SplitOperator
 
 BOX = {"rmax": 30, "spacing": 1.5, "l_max": 2, "time_step": 0.1, "absorber": 0, "gauge": "length"}
@@ -47,7 +47,7 @@ def watched(arguments, stop=None):
         return watch
 
     with pytest.MonkeyPatch.context() as patch:
-        for kind in CrankNicolson, SplitOperator:
+        for kind in ImplicitSteps, SplitOperator:
             patch.setattr(kind, "advance", watching(kind.advance))
         try:
             return gs.propagate(**arguments), sum(taken)

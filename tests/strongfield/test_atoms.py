@@ -10,7 +10,7 @@ from scipy import constants
 
 import gpuspec as gs
 from gpuspec.strongfield import checkpoints
-from gpuspec.strongfield.crank_nicolson import CrankNicolson
+from gpuspec.strongfield.implicit_steps import ImplicitSteps
 from gpuspec.units import W_cm2, fs, nm
 from tests.support import reference
 from tests.support.commands import answer, refused
@@ -47,14 +47,12 @@ def test_the_norm_and_ehrenfests_theorem(gauge):
     assert np.gradient(result.dipole, step)[1:-1] == pytest.approx(result.velocity[1:-1], abs=1e-3)
 
 
-def test_the_error_falls_with_the_square_of_the_step():
-    runs = [gs.propagate("H", STRONG, time_step=h, **SMALL) for h in (0.1, 0.05)] + [
-        closed("velocity")
-    ]
-    (a, b, c), (x, y, z) = zip(
-        *((r.amplitude[-1], r.settings["time_step_au"] ** 2) for r in runs), strict=True
-    )
-    assert abs((a - b) / (b - c)) == pytest.approx((x - y) / (y - z), rel=0.02)
+def test_the_error_falls_with_the_fourth_power_of_the_step():
+    runs = [gs.propagate("H", STRONG, time_step=h, **SMALL) for h in (0.2, 0.1)]
+    runs.append(closed("velocity"))
+    a, b, c = (run.amplitude[-1] for run in runs)
+    x, y, z = (run.settings["time_step_au"] ** 4 for run in runs)
+    assert abs((a - b) / (b - c)) == pytest.approx((x - y) / (y - z), rel=0.05)
 
 
 def test_the_gauges_agree():
@@ -137,7 +135,7 @@ def test_a_small_basis_draws_a_warning(box, words):
 
 
 def test_an_interrupted_run_resumes_to_the_same_result(folder, monkeypatch):
-    advance, starts = CrankNicolson.advance, []
+    advance, starts = ImplicitSteps.advance, []
 
     def interrupted(self, stop):
         starts.append(self.done)
@@ -146,7 +144,7 @@ def test_an_interrupted_run_resumes_to_the_same_result(folder, monkeypatch):
             raise KeyboardInterrupt
 
     whole = gs.propagate("H", STRONG)
-    monkeypatch.setattr(CrankNicolson, "advance", interrupted)
+    monkeypatch.setattr(ImplicitSteps, "advance", interrupted)
     monkeypatch.setattr(checkpoints, "INTERVAL", 0)
     with pytest.raises(KeyboardInterrupt):
         gs.propagate("H", STRONG, checkpoint="run.checkpoint")

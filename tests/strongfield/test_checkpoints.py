@@ -110,7 +110,7 @@ def test_damaged_bytes_are_refused(path):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"format_version": 3}, "newer gpuspec"),
+        ({"format_version": 4}, "newer gpuspec"),
         ({"format_version": "two"}, "damaged"),
         ({"format_version": 1}, "damaged"),
         ({"counters": [STEPS + 1.0]}, "damaged"),

@@ -19,6 +19,7 @@ from gpuspec.backend.cpu.exchange import exchange
 from gpuspec.backend.cpu.lanes import WIDTH
 from gpuspec.backend.cpu.pair_matrices import pair_matrices
 from gpuspec.backend.eigenbasis import Eigenbasis, FactoredEigenbasis
+from gpuspec.backend.evolution import Evolution, Progress, TimeLoop
 from gpuspec.backend.interface import Backend, not_converged
 from gpuspec.backend.memory import free_host_memory
 from gpuspec.backend.namespace import HOST
@@ -52,6 +53,7 @@ class CpuBackend(Backend):
 
     name = "cpu"
     xp = HOST
+    drives_at_once = WIDTH
 
     def __init__(self, threads: int | None = None) -> None:
         self.threads = self.host_threads = thread_count(threads)
@@ -159,3 +161,8 @@ class CpuBackend(Backend):
         self, h: Array, s: Array, z: Array, rhs: Array, shift: Array | None = None
     ) -> Array:
         return banded_lu.banded_solve(h, s, z, rhs, shift)
+
+    def time_loop(self, evolution: Evolution, start: Progress) -> TimeLoop:
+        from gpuspec.backend.cpu.time_loop import LaneLoop  # only pulses need it
+
+        return LaneLoop(evolution, start)

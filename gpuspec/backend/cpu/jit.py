@@ -41,6 +41,11 @@ def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
+def called(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The same for a long one that they call from several places."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
 def scratch(slots: int, dtype: DTypeLike = np.float64) -> Array:
     """Zeroed room for `slots` sets of lanes, starting on a cache line."""
     size = slots * WIDTH * np.dtype(dtype).itemsize

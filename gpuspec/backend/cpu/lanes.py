@@ -281,6 +281,25 @@ load, store = _loader(False), _storer(False)
 """The same for scratch arrays, which keep eight real parts and then eight imaginary parts."""
 
 
+def _spreader(source: Callable[[int, int], int]) -> Any:
+    """A load of len(`count`) real numbers, of which a lane gets the `source(lane, count)`-th."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        count = signature.args[2].count
+        first, _ = _pointers(context, builder, signature, values)
+        short = ir.VectorType(ir.DoubleType(), count)
+        loaded = builder.load(builder.bitcast(first, short.as_pointer()), align=8)
+        return _shuffle(builder, loaded, loaded, (source(lane, count) for lane in range(WIDTH)))
+
+    return intrinsic(lambda context, a, offset, count: (_REAL(a, types.intp, count), generate))
+
+
+repeated = _spreader(lambda lane, count: lane * count // WIDTH)
+"""a a b b c c d d from four real numbers, as `numpy.repeat`. The count is a tuple's length."""
+tiled = _spreader(lambda lane, count: lane % count)
+"""a b c d a b c d, as `numpy.tile`."""
+
+
 @intrinsic
 def element(context: Any, array: Any, offset: Any) -> Any:
     """One number of an array, without the test for a negative index."""

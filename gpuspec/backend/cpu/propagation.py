@@ -1,258 +1,271 @@
-"""Crank-Nicolson steps for coupled radial channels, with the channels in the SIMD lanes.
+"""The steps of an `Evolution`, on the blocks of `channel_blocks`.
 
-A step solves (P + iτ f V) x = Sψ and sets ψ = 2x - ψ, with τ half the time step. P = S + iτH₀
-splits into one band matrix per channel and is factorised once; the coupling f V is iterated to
-convergence from an extrapolated start. The step is unitary, with no splitting error.
-
-Vectors are real arrays [row, real or imaginary, lane], with MARGIN zero lanes after each plane and
-`half` + 1 zero rows at either end, so that no loop has a special case.
+The iteration renews one group of blocks at a time from the latest values of the others. A group
+is left alone while those that it is coupled to have hardly moved, so nearly empty channels cost
+one renewal in a step.
 """
 
 import math
 from typing import NamedTuple
 
-from gpuspec.backend.arrays import Array, Complexes, Floats, Integers
-from gpuspec.backend.cpu.jit import inlined, kernel
-from gpuspec.backend.cpu.lanes import (
-    WIDTH,
-    Lanes,
-    compose,
-    element,
-    imag,
-    load,
-    minus_product,
-    real,
-    splat,
-    store,
-    total,
+from gpuspec.backend.arrays import Complexes, Floats, Integers
+from gpuspec.backend.cpu.channel_blocks import (
+    LINE,
+    Terms,
+    add_operator,
+    get,
+    put,
+    reach,
+    rotate,
+    substitute,
 )
+from gpuspec.backend.cpu.jit import called, inlined, kernel
+from gpuspec.backend.cpu.lanes import WIDTH, Lanes, compose, element, imag, load, real, splat, total
+from gpuspec.backend.evolution import DIVERGED, FLOOR, MAX_SWEEPS, PATIENT_SWEEPS, ROUNDING, STAGES
 
-MARGIN = WIDTH
-REACH = 3
-"""How many lanes apart an operator may couple."""
-MAX_SWEEPS = 300
-BLOCK = 20_000
-"""About how many numbers of a vector are worked on at a time."""
-FLOOR = 1e-100
-"""Keeps the empty part of a large box out of the subnormal numbers, which are very slow."""
-_SETTLED = 1e-14
-"""A sweep that moves x by less than this has converged, whatever the tolerance."""
-_ROUNDING = 1e-11
-"""Below this, a move that no longer shrinks is rounding."""
-_DIVERGED = 1e6
-"""A move that only a diverging iteration makes, as ψ has a norm of at most 1."""
 OVERLAP, COUPLING, ABSORBER, OBSERVED = range(4)
 
 
-class Terms(NamedTuple):
-    """Operators as sums of terms, each a radial band times a matrix between lanes."""
+class Solver(NamedTuple):
+    """P⁻¹ of both stages. A group is a run of blocks that the rotations mix, or else one block."""
 
-    first: Integers
-    """[operator + 1] where each operator's terms start."""
-    bands: Floats
-    """[term, row, 2 half + 3], with a zero at either end of a row."""
-    rows: Integers
-    """[term, 2] the even-numbered range outside which the band vanishes."""
-    couplings: Floats
-    """[term, 2 REACH + 1, lane] the diagonals of the matrix between lanes."""
-    width: tuple[int, ...]
-    """`half` long. A tuple's length is known to the compiler, which unrolls the loops."""
-    offsets: Integers
-    """[term, 2 REACH + 2] how many diagonals are there at all, and then which."""
-
-
-@inlined
-def _get(vector: Floats, at: int, plane: int) -> Lanes:
-    return compose(load(vector, at), load(vector, at + plane))
+    first_block: Integers
+    """[group + 1]."""
+    first_reader: Integers
+    """[group + 1]."""
+    readers: Integers
+    """The groups whose coupling reads each group."""
+    factors: Floats
+    """[table, ...] as `substitute` takes them."""
+    tables: Integers
+    """[block] which of the factors it has."""
+    rotations: Floats
+    """[group, 0 or 2, stage, ...] as `rotate` takes them."""
 
 
-@inlined
-def _put(vector: Floats, at: int, plane: int, value: Lanes) -> None:
-    store(vector, at, real(value))
-    store(vector, at + plane, imag(value))
+class Rule(NamedTuple):
+    """As in `Evolution`."""
+
+    into: Complexes
+    back: Complexes
+    onward: Floats
+    quadrature: Floats
+    tolerance: float
 
 
-@inlined
-def _add(
-    terms: Terms,
-    operator: int,
-    factor: complex,
-    x: Floats,
-    mixed: Floats,
-    out: Floats,
-    begin: int,
-    end: int,
-) -> None:
-    """out += factor (operator x) in these rows. Two share each pass over their neighbours."""
-    plane, span = x.shape[2], 2 * len(terms.width) + 2
-    line, lanes, pad = 2 * plane, plane - MARGIN, span // 2
-    bands, couplings = terms.bands, terms.couplings
-    for term in range(terms.first[operator], terms.first[operator + 1]):
-        low, high = max(terms.rows[term, 0], begin), min(terms.rows[term, 1], end)
-        count, own, ready = terms.offsets[term, 0], term * (2 * REACH + 1), low + 1
-        for row in range(low, high, 2):
-            for start in range(ready * line, (row + span + 1) * line, line):
-                for lane in range(0, lanes, WIDTH):
-                    value = splat(0j)
-                    for i in range(count):
-                        d = element(terms.offsets, term * (2 * REACH + 2) + i + 1)
-                        weight = load(couplings, (own + d) * lanes + lane)
-                        value += weight * _get(x, start + lane + d - REACH, plane)
-                    _put(mixed, start - begin * line + lane, plane, value)
-            ready, entries = row + span + 1, (term * bands.shape[1] + row) * (span + 1)
-            for lane in range(0, lanes, WIDTH):
-                upper, lower, at = splat(0j), splat(0j), (row + 1 - begin) * line + lane
-                upper_odd, lower_odd = upper, lower  # eight independent sums hide the latency
-                for d in range(0, span, 2):
-                    value = _get(mixed, at + d * line, plane)
-                    upper += element(bands, entries + d + 1) * value
-                    lower += element(bands, entries + span + 1 + d) * value
-                    value = _get(mixed, at + (d + 1) * line, plane)
-                    upper_odd += element(bands, entries + d + 2) * value
-                    lower_odd += element(bands, entries + span + 2 + d) * value
-                upper, lower = upper + upper_odd, lower + lower_odd
-                at = (row + pad) * line + lane
-                _put(out, at, plane, minus_product(_get(out, at, plane), -factor, upper))
-                at += line
-                _put(out, at, plane, minus_product(_get(out, at, plane), -factor, lower))
+class Record(NamedTuple):
+    """What is read off the wave, and where it goes."""
+
+    stride: int
+    reference: Floats
+    """[block, row, lane]."""
+    probes: Floats
+    """[probe, row] from `first_probed` on."""
+    first_probed: int
+    samples: Complexes
+    """[sample, column, drive]."""
+    probed: Floats
+    """[sample, probe, block, real or imaginary, lane]."""
+    absorbed: Complexes
+    """[drive]."""
+
+
+class Work(NamedTuple):
+    """The first two are [..., block, padded row, real or imaginary, lane]."""
+
+    waves: Floats
+    """ψ, Y₀, Y₁ and S ψ."""
+    group: Floats
+    """Two sets of both stages of one group."""
+    mixed: Floats
+    image: Floats
+    """Each has the size of one block."""
+    ones: Floats
+    """[1, lane] the drive of an operator that has none."""
+    pending: Floats
+    """[group] how far the groups that it reads have moved since it was renewed."""
 
 
 @inlined
-def _apply(
-    terms: Terms,
-    operator: int,
-    factor: complex,
-    x: Floats,
-    weight: float,
-    base: Floats,
-    mixed: Floats,
-    out: Floats,
-) -> None:
-    """out = weight base + factor (operator x), in blocks of rows that stay in the cache."""
-    line, pad = 2 * x.shape[2], len(terms.width) + 1
-    rows, block = x.shape[0] - 2 * pad, 2 * max(BLOCK // (2 * line), 16)
-    for begin in range(0, rows, block):
-        end = min(begin + block, rows)
-        for at in range((begin + pad) * line, (end + pad) * line, WIDTH):
-            store(out, at, weight * load(base, at) + FLOOR)
-        _add(terms, operator, factor, x, mixed, out, begin, end)
+def _start(terms: Terms, work: Work, block: int) -> int:
+    """The offset of a block's first true row."""
+    return (block * work.waves.shape[2] + len(terms.half) + 1) * LINE
 
 
 @inlined
-def _rotate(matrix: Complexes, side: int, x: Floats, out: Floats) -> None:
-    """out[row] = x[row] @ matrix[side], whose rows are stored like scratch lanes."""
-    plane, lanes = x.shape[2], matrix.shape[1]
-    for row in range(x.shape[0]):
-        for lane in range(0, lanes, WIDTH):
-            sums = splat(0j)
-            for j in range(lanes):
-                entry = load(matrix, (side * lanes + j) * lanes + lane)
-                sums += (
-                    complex(element(x, 2 * row * plane + j), element(x, (2 * row + 1) * plane + j))
-                    * entry
-                )
-            _put(out, 2 * row * plane + lane, plane, sums)
+def _fill(array: Floats, start: int, rows: int, value: float) -> None:
+    for at in range(start, start + rows * LINE, LINE):
+        put(array, at, compose(splat(value), splat(value)))
+
+
+@called
+def _expectation(terms: Terms, operator: int, wave: Floats, work: Work) -> Lanes:
+    """Σ conj(wave) (operator wave), lane by lane."""
+    sums = splat(0j)
+    for block in range(wave.shape[0]):
+        low, high = reach(terms, operator, block)
+        _fill(work.image, low * LINE, high - low, 0.0)
+        add_operator(terms, operator, block, wave, work.ones, work.mixed, work.image, 0)
+        start = _start(terms, work, block)
+        for at in range(low * LINE, high * LINE, LINE):
+            value = get(wave, start + at)
+            sums += compose(real(value), 0.0 - imag(value)) * get(work.image, at)
+    return sums
 
 
 @inlined
-def _substitute(factors: Complexes, width: tuple[int, ...], x: Floats) -> None:
-    """x = inv(L D Lᵀ) x. factors[group, row] holds 1/D and then L's row, nearest entry first.
+def _add_by_drive(value: Lanes, room: Floats, out: Complexes) -> None:
+    put(room, 0, value)
+    for lane in range(WIDTH):
+        out[lane % out.size] += complex(element(room, lane), element(room, WIDTH + lane))
 
-    Each group goes back at once, while its factors are still in the cache.
-    """
-    plane, half = x.shape[2], len(width)
-    line, pad, rows = 2 * plane, half + 1, x.shape[0] - 2 * half - 2
-    size = pad * WIDTH
-    for group in range(factors.shape[0]):
-        start, first = pad * line + group * WIDTH, group * factors.shape[1] * size
+
+@called
+def _take_sample(terms: Terms, record: Record, work: Work, sample: int) -> None:
+    psi = work.waves[0]
+    record.samples[sample] = 0
+    blocks, rows, _ = record.reference.shape
+    product = splat(0j)
+    for block in range(blocks):
+        start = _start(terms, work, block)
         for row in range(rows):
-            at, own = start + row * line, first + row * size
-            value = _get(x, at, plane)
-            for d in range(half, 0, -1):
-                value -= load(factors, own + d * WIDTH) * _get(x, at - d * line, plane)
-            _put(x, at, plane, value)
-        for row in range(rows - 1, -1, -1):
-            at, own = start + row * line, first + row * size
-            value = _get(x, at, plane) * load(factors, own)
-            for d in range(half, 0, -1):
-                value -= load(factors, own + d * (size + WIDTH)) * _get(x, at + d * line, plane)
-            _put(x, at, plane, value)
+            weight = load(record.reference, (block * rows + row) * WIDTH)
+            product += weight * get(psi, start + row * LINE)
+        for probe in range(record.probes.shape[0]):
+            probed = splat(0j)
+            for row in range(record.probes.shape[1]):
+                value = get(psi, start + (record.first_probed + row) * LINE)
+                probed += record.probes[probe, row] * value
+            put(record.probed[sample, probe], block * LINE, probed)
+    _add_by_drive(product, work.image, record.samples[sample, 0])
+    for column in range(1, record.samples.shape[1]):
+        mean = _expectation(terms, OBSERVED + column - 1, psi, work)
+        _add_by_drive(mean, work.image, record.samples[sample, column])
 
 
 @inlined
-def _dot(a: Floats, b: Floats) -> complex:
-    plane, sums = a.shape[2], splat(0j)
-    for start in range(0, a.size, 2 * plane):
-        for at in range(start, start + plane - MARGIN, WIDTH):
-            sums += compose(load(a, at), 0.0 - load(a, at + plane)) * _get(b, at, plane)
-    return complex(total(real(sums)), total(imag(sums)))
+def _right_sides(
+    terms: Terms, rule: Rule, work: Work, drive: Floats, block: int, x: Floats, start: int
+) -> None:
+    """x_k = S ψ + Σ_j into[k, j] V_j Y_j in one block."""
+    rows, second = terms.bands.shape[1], x.size // 2
+    for stage in range(STAGES):
+        _fill(x[stage], start, rows, 0.0)
+        wave = work.waves[1 + stage]
+        add_operator(terms, COUPLING, block, wave, drive[stage], work.mixed, x[stage], start)
+    source, shift = work.waves[3], _start(terms, work, block) - start
+    m00, m01, m10, m11 = rule.into[0, 0], rule.into[0, 1], rule.into[1, 0], rule.into[1, 1]
+    for at in range(start, start + rows * LINE, LINE):
+        own, a, b = get(source, shift + at), get(x, at), get(x, second + at)
+        put(x, at, own + m00 * a + m01 * b)
+        put(x, second + at, own + m10 * a + m11 * b)
+
+
+@inlined
+def _take_stages(terms: Terms, rule: Rule, work: Work, block: int, x: Floats, start: int) -> float:
+    """Y_j = Σ_k back[j, k] x_k in one block. Returns the square of how far they moved."""
+    rows, second = terms.bands.shape[1], x.size // 2
+    y0, y1, shift = work.waves[1], work.waves[2], _start(terms, work, block) - start
+    m00, m01, m10, m11 = rule.back[0, 0], rule.back[0, 1], rule.back[1, 0], rule.back[1, 1]
+    squares = splat(0.0)
+    for at in range(start, start + rows * LINE, LINE):
+        a, b = get(x, at), get(x, second + at)
+        new0, new1 = m00 * a + m01 * b, m10 * a + m11 * b
+        move0, move1 = new0 - get(y0, shift + at), new1 - get(y1, shift + at)
+        put(y0, shift + at, new0)
+        put(y1, shift + at, new1)
+        square0 = real(move0) * real(move0) + imag(move0) * imag(move0)
+        square1 = real(move1) * real(move1) + imag(move1) * imag(move1)
+        squares += square0 + square1
+    return float(total(squares))
+
+
+@inlined
+def _renew(
+    terms: Terms, solver: Solver, rule: Rule, work: Work, drive: Floats, group: int
+) -> float:
+    """Solve for one group's stage values. Returns how far they moved."""
+    first = solver.first_block[group]
+    count = solver.first_block[group + 1] - first
+    x, spare = work.group[0], work.group[1]
+    for own in range(count):
+        _right_sides(terms, rule, work, drive, first + own, x, _start(terms, work, own))
+    for side in range(2):
+        if solver.rotations.size:
+            for stage in range(STAGES):
+                rotate(solver.rotations[group, side, stage], count, x[stage], spare[stage])
+            x, spare = spare, x
+        if side == 0:
+            for own in range(count):
+                factors = solver.factors[solver.tables[first + own]]
+                substitute(factors, terms.half, x, _start(terms, work, own))
+    square = 0.0
+    for own in range(count):
+        square += _take_stages(terms, rule, work, first + own, x, _start(terms, work, own))
+    return math.sqrt(square)
+
+
+@inlined
+def _iterate(terms: Terms, solver: Solver, rule: Rule, work: Work, drive: Floats) -> int:
+    """Find the stage values. Returns the number of renewals, or 0 if that fails."""
+    pending, renewals = work.pending, 0
+    pending[:] = math.inf
+    for sweep in range(MAX_SWEEPS):
+        allowed = rule.tolerance if sweep < PATIENT_SWEEPS else max(rule.tolerance, ROUNDING)
+        before = renewals
+        for group in range(pending.size):
+            if pending[group] <= allowed:
+                continue
+            pending[group] = 0.0
+            moved = _renew(terms, solver, rule, work, drive, group)
+            if not moved < DIVERGED:
+                return 0
+            for reader in range(solver.first_reader[group], solver.first_reader[group + 1]):
+                pending[solver.readers[reader]] += moved
+            renewals += 1
+        if renewals == before:
+            return renewals
+    return 0
+
+
+@inlined
+def _step_onward(onward: Floats, waves: Floats) -> None:
+    size = waves[0].size
+    (m00, m01, m02), (m10, m11, m12), (m20, m21, m22) = onward[0], onward[1], onward[2]
+    for at in range(0, size, LINE):
+        psi, y0, y1 = get(waves, at), get(waves, size + at), get(waves, 2 * size + at)
+        put(waves, at, m00 * psi + m01 * y0 + m02 * y1)
+        put(waves, size + at, m10 * psi + m11 * y0 + m12 * y1)
+        put(waves, 2 * size + at, m20 * psi + m21 * y0 + m22 * y1)
 
 
 @kernel
 def advance(
-    terms: Terms,
-    factors: Complexes,
-    rotation: Complexes,
-    strengths: Complexes,
-    stride: int,
-    tolerance: float,
-    initial: Floats,
-    state: Array,
-    work: Array,
-    counters: Floats,
-    samples: Complexes,
-    stop: int,
-) -> bool:
-    """Take the steps from counters[0] to `stop`, unless an iteration fails. Allocates nothing.
+    terms: Terms, solver: Solver, rule: Rule, record: Record, work: Work, drives: Floats, done: int
+) -> tuple[int, int]:
+    """Take a step for each of the `drives` [step, stage, component, lane], unless one fails.
 
-    `strengths` is -iτf for each step. `state` holds ψ and the last two x - ψ. `counters` are the
-    step, the sum of <x|absorber|x> and the number of sweeps. Every `stride` steps, `samples` gets
-    the overlap with `initial` and each observed operator's expectation value.
+    `done` steps came before. Returns how many are done now, and how many renewals that took.
     """
-    psi, change, older = state[0], state[1], state[2]
-    source, x, new, mixed, spare = work[0], work[1], work[2], work[3], work[4]
-    for step in range(int(counters[0]), stop + 1):
-        if step % stride == 0:
-            samples[step // stride, 0] = _dot(initial, psi)
-            for operator in range(OBSERVED, terms.first.size - 1):
-                _apply(terms, operator, 1 + 0j, psi, 0.0, psi, mixed, new)
-                samples[step // stride, operator - OBSERVED + 1] = _dot(psi, new)
-        if step == stop:
+    psi, source = work.waves[0], work.waves[3]
+    renewals = 0
+    if done == 0:
+        _take_sample(terms, record, work, 0)
+    for drive in drives:
+        for block in range(psi.shape[0]):
+            start = _start(terms, work, block)
+            _fill(source, start, terms.bands.shape[1], FLOOR)
+            add_operator(terms, OVERLAP, block, psi, work.ones, work.mixed, source, start)
+        needed = _iterate(terms, solver, rule, work, drive)
+        if not needed:
             break
-        for at in range(0, psi.size, WIDTH):
-            store(x, at, load(psi, at) + 2.0 * load(change, at) - load(older, at))
-        _apply(terms, OVERLAP, 1 + 0j, psi, 0.0, psi, mixed, source)
-        last, sweeps = 0.0, 0
-        while True:
-            _apply(terms, COUPLING, strengths[step], x, 1.0, source, mixed, new)
-            for side in range(2):
-                if rotation.size:
-                    _rotate(rotation, side, new, spare)
-                    new, spare = spare, new
-                if side == 0:
-                    _substitute(factors, terms.width, new)
-            squares = splat(0.0)
-            for at in range(0, psi.size, WIDTH):
-                difference = load(new, at) - load(x, at)
-                squares += difference * difference
-            x, new = new, x
-            sweeps += 1
-            moved = math.sqrt(total(squares))
-            contraction = moved / last if moved < last else 1.0
-            if moved * contraction <= tolerance or moved < _SETTLED:
-                break
-            if 0 < last <= moved < _ROUNDING:
-                break
-            if sweeps == MAX_SWEEPS or not moved < _DIVERGED:
-                return False
-            last = moved
-        for at in range(0, psi.size, WIDTH):
-            difference = load(x, at) - load(psi, at)
-            store(older, at, load(change, at))
-            store(change, at, difference)
-            store(psi, at, load(x, at) + difference)
-        if terms.first[ABSORBER] < terms.first[ABSORBER + 1]:
-            _apply(terms, ABSORBER, 1 + 0j, x, 0.0, x, mixed, new)
-            counters[1] += _dot(x, new).real
-        counters[0], counters[2] = step + 1, counters[2] + sweeps
-    return True
+        renewals += needed
+
+        for stage in range(STAGES):
+            rate = _expectation(terms, ABSORBER, work.waves[1 + stage], work)
+            _add_by_drive(rule.quadrature[stage] * rate, work.image, record.absorbed)
+        _step_onward(rule.onward, work.waves)
+        done += 1
+        if done % record.stride == 0:
+            _take_sample(terms, record, work, done // record.stride)
+    return done, renewals
