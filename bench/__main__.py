@@ -13,6 +13,7 @@ NAMES = [
     "observables",
     "pair_lines",
     "propagation",
+    "time_steps",
     "tdcis",
     "whole_jobs",
     "auto",

@@ -7,7 +7,7 @@
 
 constexpr int STAGES = 2;
 constexpr int WORK_WAVES = 1 + 2 * STAGES;
-enum { OVERLAP, COUPLING, ABSORBER, FIRST_OBSERVED };
+enum { OVERLAP, COUPLING, FIRST_INTEGRATED };  // the observed operators follow
 
 // The matrices P_k of both stages.
 struct Implicit {
@@ -152,14 +152,14 @@ struct Stepper {
         return false;
     }
 
-    // sum_j quadrature[j] <Y_j|absorber|Y_j>
-    INLINE double loss() const {
+    // sum_j quadrature[j] <Y_j|operator|Y_j>
+    INLINE Complex integral(int which) const {
         const Waves y = waves.from(1);
-        double sum = 0.0;
-        operators.apply<STAGES>(ABSORBER, y, [&](int place, const Complex* products) {
+        Complex sum = 0.0;
+        operators.apply<STAGES>(FIRST_INTEGRATED + which, y, [&](int place, const Complex* products) {
 #pragma unroll
             for (int j = 0; j < STAGES; ++j)
-                sum += quadrature[j] * (conjugate(y[j][place]) * products[j]).re;
+                sum = sum + quadrature[j] * (conjugate(y[j][place]) * products[j]);
         });
         return block_sum(sum);
     }
@@ -181,7 +181,7 @@ struct Stepper {
 // What is recorded of psi.
 struct Recorder {
     Operators operators;
-    int rows, channels, observed, probe_count;
+    int rows, channels, first_observed, observed, probe_count;
     const double* reference;  // [row, channel]
     const double* probes;     // [probe, row]
     const int* probe_rows;    // [probe, 2] outside which a probe is zero
@@ -209,7 +209,7 @@ struct Recorder {
     // This thread's share of <psi|operator|psi>.
     INLINE Complex own_mean(int which) const {
         Complex sum = 0.0;
-        operators.apply<1>(FIRST_OBSERVED + which, psi, [&](int place, const Complex* product) {
+        operators.apply<1>(first_observed + which, psi, [&](int place, const Complex* product) {
             sum = sum + conjugate(psi[0][place]) * product[0];
         });
         return sum;
@@ -245,10 +245,11 @@ extern "C" __global__ void __launch_bounds__(256, 1) time_loop(
     const double* __restrict__ onward, const double* __restrict__ quadrature,
     int steps, int components, const double* __restrict__ drives,
     // Recorder
-    int stride, int observed, int probe_count, const double* __restrict__ reference,
+    int stride, int integrated, int observed, int probe_count,
+    const double* __restrict__ reference,
     const double* __restrict__ probes, const int* __restrict__ probe_rows,
     // Progress
-    Complex* all_waves, double* absorbed, Complex* samples, Complex* probed,
+    Complex* all_waves, Complex* integrals, Complex* samples, Complex* probed,
     Complex* all_work, int done, int stop, int* reached) {
     const Index drive = blockIdx.x;
     const Index size = Index(rows) * channels, padding = HALF * channels;
@@ -262,8 +263,8 @@ extern "C" __global__ void __launch_bounds__(256, 1) time_loop(
     const Stepper stepper = {operators, implicit, rows, channels, second_colour, alternating != 0,
                              components, tolerance, into, back, onward, quadrature,
                              waves, work[0], work.from(1)};
-    const Recorder recorder = {operators, rows, channels, observed, probe_count,
-                               reference, probes, probe_rows, waves};
+    const Recorder recorder = {operators, rows, channels, FIRST_INTEGRATED + integrated, observed,
+                               probe_count, reference, probes, probe_rows, waves};
 
     int step = done;
 #pragma unroll 1
@@ -276,8 +277,13 @@ extern "C" __global__ void __launch_bounds__(256, 1) time_loop(
         if (step >= stop) break;
         stepper.set_source();
         if (!stepper.iterate(drives + (drive * steps + step) * STAGES * components)) break;
-        const double loss = stepper.loss();
-        if (threadIdx.x == 0) absorbed[drive] += loss;
+        const Index interval = drive * ((steps + stride - 1) / stride) + step / stride;
+#pragma unroll 1
+        for (int which = 0; which < integrated; ++which) {
+            const Complex gain = stepper.integral(which);
+            Complex& integral = integrals[interval * integrated + which];
+            if (threadIdx.x == 0) integral = integral + gain;
+        }
         stepper.move_on();
     }
     if (threadIdx.x == 0) reached[drive] = step;

@@ -48,9 +48,9 @@ class Evolution:
 
     overlap: Sequence[Term]
     coupling: Sequence[Term]
-    absorber: Sequence[Term]
+    integrated: Sequence[Sequence[Term]]
     observed: Sequence[Sequence[Term]]
-    """Operators, which may have no terms."""
+    """Both are lists of operators, which may have no terms."""
     factors: Complexes
     """[stage, kind, row, half + 1] of bands L D Lᵀ: 1/D[i], then L[i, i - 1] to L[i, i - half]."""
     kinds: Integers
@@ -67,7 +67,7 @@ class Evolution:
     onward: Floats
     """[3, 3]."""
     quadrature: Floats
-    """[stage] each step adds Σ_j quadrature[j] <Y_j|absorber|Y_j> to what was absorbed."""
+    """[stage] each step adds Σ_j quadrature[j] <Y_j|operator|Y_j> to each of the integrals."""
     reference: Floats
     """[row, channel] whose product with ψ is the first column of the samples."""
     probes: Floats
@@ -96,10 +96,11 @@ class Evolution:
     def at_rest(self, wave: Floats) -> "Progress":
         """Before the first step, with this `wave` [row, channel] for every drive."""
         count, samples = len(self.drives), self.steps // self.stride + 1
+        intervals = -(-self.steps // self.stride)
         return Progress(
             done=0,
             waves=np.broadcast_to(wave, (count, 1 + STAGES, *self.shape)).astype(complex),
-            absorbed=np.zeros(count),
+            integrals=np.zeros((count, intervals, len(self.integrated)), complex),
             samples=np.zeros((count, samples, 1 + len(self.observed)), complex),
             probed=np.zeros((count, samples, len(self.probes), self.shape[1]), complex),
         )
@@ -113,8 +114,8 @@ class Progress:
     """How many steps were taken."""
     waves: Complexes
     """[drive, 3, row, channel] ψ, and the predicted Y₀ and Y₁."""
-    absorbed: Floats
-    """[drive]."""
+    integrals: Complexes
+    """[drive, interval, integrated] from each sample to the next."""
     samples: Complexes
     """[drive, sample, 1 + observed] Σ reference ψ, and then Σ conj(ψ) (operator ψ) of each."""
     probed: Complexes

@@ -40,7 +40,7 @@ def seeded_evolution(
     evolution = Evolution(
         overlap=[_term(rng, rows, [0])],
         coupling=[_term(rng, rows, [-1, 1], components=2) for _ in range(2)],
-        absorber=[_term(rng, rows, [0])],
+        integrated=[[_term(rng, rows, [0])]],
         observed=[[_term(rng, rows, [-1, 0, 1])]],
         factors=factors,
         kinds=np.arange(CHANNELS) % KINDS,
@@ -65,5 +65,5 @@ def all_steps(evolution: Evolution, start: Progress, backend: Backend) -> Array:
     loop = backend.time_loop(evolution, start)
     converged = loop.advance(evolution.steps)
     end = loop.progress()
-    values = np.concatenate([end.waves, end.absorbed, end.samples, end.probed], axis=None)
+    values = np.concatenate([end.waves, end.integrals, end.samples, end.probed], axis=None)
     return backend.xp.asarray(values if converged else values * np.nan)

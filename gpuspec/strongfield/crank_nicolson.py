@@ -10,7 +10,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from gpuspec.backend.arrays import Array, Complexes, Floats
-from gpuspec.backend.evolution import Progress
 from gpuspec.strongfield.bands import Operator, apply
 from gpuspec.strongfield.equation import Samples
 from gpuspec.strongfield.factors import decouple
@@ -105,22 +104,19 @@ class CrankNicolson(ImplicitSteps):
         reached, step = self.loops[0].progress(), self.shares[0].equation.plan.step
         state = np.zeros_like(reached.waves[0])
         state[0] = reached.waves[0, 0]
-        samples = Samples.of(reached.samples[0])
+        initial, dipole, momentum, *others = Samples.of(reached.samples[0])
         return {
             "state": state,
-            "counters": np.array([self.done, reached.absorbed[0] / (2 * step), 0]),
-            "samples": np.vstack(samples._replace(momentum=1j * samples.momentum)).T,
+            "counters": np.array([self.done, reached.integrals.real.sum() / step, 0]),
+            "samples": np.vstack([initial, dipole, 1j * momentum, *others]).T,
         }
 
     def restore(self, snapshot: dict[str, Array]) -> None:
         evolution, step = self.evolutions[0], self.shares[0].equation.plan.step
         self.done = steps_done(snapshot)
-        reached: Progress = replace(
-            evolution.at_rest(snapshot["state"][0]),
-            done=self.done,
-            absorbed=2 * step * snapshot["counters"][1:2],
-            samples=snapshot["samples"][None],
-        )
+        at_rest = evolution.at_rest(snapshot["state"][0])
+        at_rest.integrals[0, 0, 0] = step * snapshot["counters"][1]
+        reached = replace(at_rest, done=self.done, samples=snapshot["samples"][None])
         self.loops[0] = self.device.time_loop(evolution, reached)
 
     @property

@@ -38,6 +38,7 @@ class Samples(NamedTuple):
     dipole: Floats
     momentum: Floats
     force: Floats
+    """Zero if the rule rings."""
     norm: Floats
     wall: Floats
     """The population next to the wall."""
@@ -117,7 +118,14 @@ class Equation:
         highest = model.ranks >= max(model.ranks.max() - 1, 2)  # not those that one photon reaches
         radial_overlap, _ = model.overlap[0]
         top = [(radial_overlap, diags_array(highest.astype(float)))] if highest.any() else []
-        return [*(operator for axis in model.axes for operator in axis), model.overlap, wall, top]
+        axes = [axis._replace(force=[]) if self.rule.rings else axis for axis in model.axes]
+        return [*(operator for axis in axes for operator in axis), model.overlap, wall, top]
+
+    @property
+    def integrated(self) -> list[Operator]:
+        """The absorber, and the forces. These weigh the nucleus heavily, where fast states ring."""
+        forces = [axis.force for axis in self.model.axes] if self.rule.rings else []
+        return [self.absorber, *forces]
 
     @cached_property
     def surface(self) -> float:
@@ -159,7 +167,7 @@ class Equation:
         return Evolution(
             overlap=_terms(model.overlap),
             coupling=_terms(*self.coupling),
-            absorber=_terms(self.absorber),
+            integrated=[_terms(_folded(operator, colours)) for operator in self.integrated],
             observed=[_terms(_folded(operator, colours)) for operator in self.observed],
             factors=factorise(np.stack(bands, axis=2)).transpose(2, 3, 0, 1),
             kinds=channel_kinds(model),
@@ -170,7 +178,7 @@ class Equation:
             into=rule.into(plan.step * (-1j if plan.gauge == "velocity" else 1)),
             back=rule.transform,
             onward=rule.onward,
-            quadrature=2 * plan.step * rule.weights,
+            quadrature=plan.step * rule.weights,
             reference=apply(model.overlap, self.start),
             probes=probes,
             drives=np.array([self.drive(pulse) for pulse in pulses]),
@@ -189,10 +197,16 @@ class Outcome:
     """[step, stage, axis]."""
     wave: Complexes
     """[row, channel] at the end."""
-    absorbed: float
+    integrals: Floats
+    """[interval, operator] of the equation's `integrated`, from each sample to the next."""
     samples: Samples
     probed: Complexes
     """[time, 2, channel] the wave and its slope at the surface, if there is one."""
+
+    @property
+    def absorbed(self) -> float:
+        """The probability ∫ 2<W> dt."""
+        return 2 * float(self.integrals[:, 0].sum())
 
     @property
     def times(self) -> Floats:

@@ -20,7 +20,7 @@ from gpuspec.strongfield.plan import GAUGES
 from gpuspec.strongfield.pulses import Pulse
 from gpuspec.strongfield.stepper import Trait, field_trait
 
-_STORED = {"state": "waves", "absorbed": "absorbed", "samples": "samples", "probed": "probed"}
+_STORED = {"state": "waves", "integrals": "integrals", "samples": "samples", "probed": "probed"}
 """A checkpoint's names for the arrays of a `Progress`."""
 
 
@@ -97,7 +97,7 @@ class ImplicitSteps:
                     pulse=pulse,
                     drive=evolution.drives[lane, idle:],
                     wave=reached.waves[lane, 0],
-                    absorbed=float(reached.absorbed[lane]),
+                    integrals=reached.integrals[sampled].real,
                     samples=Samples.of(reached.samples[sampled]),
                     probed=reached.probed[sampled],
                 )
@@ -143,4 +143,5 @@ class ImplicitSteps:
                 for name, field in _STORED.items()
             }
             reached = Progress(int(snapshot[_key("steps", share.indices[0])]), **arrays)
-            self.loops[place] = self.device.time_loop(evolution, reached)
+            del self.loops[place]  # so that a device need not hold both
+            self.loops.insert(place, self.device.time_loop(evolution, reached))

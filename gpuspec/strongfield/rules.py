@@ -29,6 +29,9 @@ class Rule:
     """[stage, stage] T."""
     onward: Floats
     """[3, 3] from ψ and the Y to the next ψ, and to a guess at the next Y."""
+    rings: bool
+    """Whether states that are far too fast for its step pass for slow ones, and so get a tiny
+    share of ψ that they should not have. The means over a step's Y are free of it."""
 
     def into(self, strength: complex) -> Complexes:
         """[k, j] the factor of V_j Y_j in the equation of X_k, for `strength` = h g."""
@@ -44,7 +47,7 @@ def _gauss() -> Rule:
     known = np.r_[0, nodes]
     onward = np.vander(1 + known) @ np.linalg.inv(np.vander(known))
     onward[0] = 1, -math.sqrt(3), math.sqrt(3)  # the same, but its sum is 1 to the last bit
-    return Rule(nodes, np.full(2, 0.5), eigenvalues, transform, onward)
+    return Rule(nodes, np.full(2, 0.5), eigenvalues, transform, onward, rings=True)
 
 
 GAUSS = _gauss()
@@ -56,5 +59,6 @@ MIDPOINT = Rule(
     eigenvalues=np.full(2, 0.5 + 0j),
     transform=np.eye(2, dtype=complex),
     onward=np.array([[-1.0, 1, 1], [-2, 3, 0], [-2, 0, 3]]),
+    rings=False,
 )
 """Crank-Nicolson, as two equal stages."""

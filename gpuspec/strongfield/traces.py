@@ -31,13 +31,19 @@ class Traces:
 
 
 def _derivative(values: Floats, step: float) -> Floats:
-    """Central differences of the sixth order, and of lower ones towards the ends."""
-    slope = np.gradient(values, step, edge_order=2)
-    near = values[3:-1] - values[1:-3]
-    slope[2:-2] = (8 * near - values[4:] + values[:-4]) / (12 * step)
-    far = values[6:] - values[:-6]
-    slope[3:-3] = (45 * near[1:-1] - 9 * (values[5:-1] - values[1:-5]) + far) / (60 * step)
-    return slope
+    """That of the polynomial through the seven nearest values."""
+    offsets, powers = np.arange(-3.0, 4.0)[:, None], np.arange(7)
+    slopes = powers * offsets ** np.maximum(powers - 1, 0)
+    stencils = slopes @ np.linalg.inv(offsets**powers) / step
+    middle = np.correlate(values, stencils[3])
+    return np.concatenate([stencils[:3] @ values[:7], middle, stencils[4:] @ values[-7:]])
+
+
+def _force(outcome: Outcome, axis: int) -> Floats:
+    if not outcome.equation.rule.rings:
+        return outcome.samples.force[axis]
+    impulse = np.cumsum(np.r_[0, outcome.integrals[:, 1 + axis]])
+    return _derivative(impulse, outcome.times[1])
 
 
 def banded_traces(outcome: Outcome) -> list[Traces]:
@@ -57,7 +63,7 @@ def banded_traces(outcome: Outcome) -> list[Traces]:
             velocity += pulse.vector_potential(times, AXES[index]) * norm
         if axis.force:
             # E has no factor of the norm, because absorbed electrons quiver on.
-            acceleration = samples.force[index] - pulse.field(times, AXES[index])
+            acceleration = _force(outcome, index) - pulse.field(times, AXES[index])
         else:
             acceleration = _derivative(velocity, times[1])
         dipole = samples.dipole[index].copy()

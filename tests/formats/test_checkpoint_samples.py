@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 import gpuspec as gs
-from gpuspec.strongfield import checkpoints_v1
+from gpuspec.strongfield import banded_run, checkpoints_v1
 from tests.strongfield.interruptions import (
     COARSE,
+    STEPS,
     STOP,
     assert_refused,
     assert_same,
@@ -35,9 +36,36 @@ def sample(tmp_path, monkeypatch):
     return extract
 
 
+def whole_old_run(kind):
+    """As `watched`, with the Crank-Nicolson steps that an atom's older checkpoints are of."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(banded_run, "stored_version", lambda path: 2)
+        return watched(job(kind))
+
+
+@pytest.mark.parametrize("kind", ["atom", "list"])
+def test_version_3_resumes(sample, kind):
+    whole, steps = watched(job(kind))
+    resumed, taken = watched(job(kind) | {"checkpoint": sample(3, kind)})
+    assert taken == steps - STOP
+    for pair in zip(np.ravel(resumed), np.ravel(whole), strict=True):
+        assert_same(*pair)
+
+
+def test_an_older_run_can_be_interrupted_again(sample):
+    arguments = job("atom") | {"checkpoint": sample(1, "atom")}
+    watched(arguments, STOP + 5)
+    resumed, taken = watched(arguments)
+    assert taken == STEPS - STOP - 5
+    assert_same(resumed, whole_old_run("atom")[0])
+    assert resumed.ionization_yield == pytest.approx(
+        gs.propagate(**job("atom")).ionization_yield, rel=0.01
+    )
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_version_2_resumes(sample, kind):
-    whole, steps = watched(job(kind))
+    whole, steps = whole_old_run(kind)
     resumed, taken = watched(job(kind) | {"checkpoint": sample(2, kind)})
     assert taken == steps - STOP
     assert_same(resumed, whole)
@@ -45,7 +73,7 @@ def test_version_2_resumes(sample, kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_version_1_resumes_whatever_the_eigenvectors(sample, kind, monkeypatch):
-    whole = gs.propagate(**job(kind))
+    whole, _ = whole_old_run(kind)
     assert_same(gs.propagate(**job(kind), checkpoint=sample(1, kind)), whole)
     other_eigenvectors(monkeypatch)
     assert_same(gs.propagate(**job(kind), checkpoint=sample(1, kind)), whole)
@@ -58,7 +86,7 @@ def test_version_1_saves_steps_with_either_sign_of_the_initial_state(sample, sig
         arrays = dict(archive) | {"state": sign * archive["state"]}
     with path.open("wb") as file:
         np.savez(file, **arrays)
-    whole, steps = watched(job("atom"))
+    whole, steps = whole_old_run("atom")
     resumed, taken = watched(job("atom") | {"checkpoint": path})
     assert taken < steps
     assert_same(resumed, whole)

@@ -10,7 +10,9 @@ from gpuspec.strongfield.split_operator import SplitOperator
 
 BOX = {"rmax": 30, "spacing": 1.5, "l_max": 2, "time_step": 0.1, "absorber": 0, "gauge": "length"}
 STOP, STEPS = 41, 63
-COARSE = pytest.mark.filterwarnings("ignore:The (knots|time step|wave|basis has|absorber)")
+COARSE = pytest.mark.filterwarnings(
+    "ignore:(Pulse .*)?The (knots|time step|wave|basis has|absorber|spectrum)"
+)
 
 
 def pulse(**changes):
@@ -27,6 +29,10 @@ def job(kind):
     """The arguments of `propagate`. The stored samples are of these jobs, so they are fixed."""
     if kind == "atom":
         return {"target": "H", "pulse": pulse(), "initial": "2s"} | BOX
+    if kind == "list":
+        pulses = [pulse(), pulse(cycles=0.8), pulse(ellipticity=0.5) + pulse(photon_energy=2.0)]
+        flux = {"absorber": 16, "gauge": "velocity", "photoelectrons": "flux"}
+        return {"target": "H", "pulse": pulses} | BOX | flux
     line = gs.SoftCoulomb(basis="gaussians", kaufmann=2)
     target = line if kind == "line" else hydrogen_molecule()
     return {"target": target, "pulse": pulse(), "time_step": 0.1}
@@ -61,6 +67,8 @@ def other_eigenvectors(monkeypatch, seed=0):
     random = np.random.default_rng(seed)
 
     def mixed(matrix):
+        if matrix.ndim > 2:
+            return tuple(map(np.array, zip(*map(mixed, matrix), strict=True)))
         values, vectors = symmetric(matrix)
         for group in np.split(np.arange(values.size), np.flatnonzero(np.diff(values) > 1e-12) + 1):
             rotation = np.linalg.qr(random.normal(size=(group.size, group.size)))[0]

@@ -140,7 +140,7 @@ def test_an_interrupted_run_resumes_to_the_same_result(folder, monkeypatch):
     def interrupted(self, stop):
         starts.append(self.done)
         advance(self, stop)
-        if len(starts) == 8:
+        if len(starts) == 5:
             raise KeyboardInterrupt
 
     whole = gs.propagate("H", STRONG)
@@ -149,7 +149,7 @@ def test_an_interrupted_run_resumes_to_the_same_result(folder, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         gs.propagate("H", STRONG, checkpoint="run.checkpoint")
     resumed = gs.propagate("H", STRONG, checkpoint="run.checkpoint")
-    assert starts[8] > 0 and np.array_equal(resumed.acceleration, whole.acceleration)
+    assert starts[5] > 0 and np.array_equal(resumed.acceleration, whole.acceleration)
     assert resumed.ionization_yield == whole.ionization_yield
     with pytest.raises(gs.InputError, match="another job"):
         gs.propagate("He+", STRONG, checkpoint="run.checkpoint")

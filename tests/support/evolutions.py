@@ -41,7 +41,7 @@ def random_evolution(
     evolution = Evolution(
         overlap=[term(), term()],
         coupling=[term(components), term(components)],
-        absorber=[term(first=rows // 2)],
+        integrated=[[term(first=rows // 2)], [term()]],
         observed=[[term(), term(first=rows - 2)], [], [term()]],
         factors=factors,
         kinds=kinds,
@@ -89,14 +89,13 @@ def _inverse(evolution, stage):
 def dense_steps(evolution, start):
     """The progress after all steps."""
     size = evolution.reference.size
-    overlap, absorber = (
-        _operator(terms, size) for terms in (evolution.overlap, evolution.absorber)
-    )
+    overlap = _operator(evolution.overlap, size)
+    integrated = [_operator(terms, size) for terms in evolution.integrated]
     components = range(evolution.drives.shape[-1])
     coupling = np.array([_operator(evolution.coupling, size, c) for c in components])
     observed = [_operator(terms, size) for terms in evolution.observed]
     spread = np.einsum("jk,kab->jkab", evolution.back, [_inverse(evolution, k) for k in (0, 1)])
-    waves, absorbed = start.waves.copy(), start.absorbed.copy()
+    waves, integrals = start.waves.copy(), start.integrals.copy()
     samples, probed = start.samples.copy(), start.probed.copy()
     for index, drive in enumerate(evolution.drives):
         for step in range(evolution.steps + 1):
@@ -113,14 +112,14 @@ def dense_steps(evolution, start):
             source = spread.sum(axis=1) @ (overlap @ psi)
             matrix = np.eye(2 * size) - feedback.reshape(2 * size, -1)
             stages = np.linalg.solve(matrix, source.ravel()).reshape(2, size)
-            absorbed[index] += evolution.quadrature @ [
-                np.vdot(y, absorber @ y).real for y in stages
-            ]
+            for column, operator in enumerate(integrated):
+                means = [np.vdot(y, operator @ y) for y in stages]
+                integrals[index, step // evolution.stride, column] += evolution.quadrature @ means
             waves[index] = (evolution.onward @ [psi, *stages]).reshape(waves.shape[1:])
-    return Progress(evolution.steps, waves, absorbed, samples, probed)
+    return Progress(evolution.steps, waves, integrals, samples, probed)
 
 
 def assert_same_progress(ours, theirs, tolerance=1e-11):
     assert ours.done == theirs.done
-    for name in "waves", "absorbed", "samples", "probed":
+    for name in "waves", "integrals", "samples", "probed":
         np.testing.assert_allclose(getattr(ours, name), getattr(theirs, name), 0, tolerance)

@@ -23,7 +23,8 @@ from gpuspec.backend.cpu.jit import called, inlined, kernel
 from gpuspec.backend.cpu.lanes import WIDTH, Lanes, compose, element, imag, load, real, splat, total
 from gpuspec.backend.evolution import DIVERGED, FLOOR, MAX_SWEEPS, PATIENT_SWEEPS, ROUNDING, STAGES
 
-OVERLAP, COUPLING, ABSORBER, OBSERVED = range(4)
+OVERLAP, COUPLING, INTEGRATED = range(3)
+"""The operators' places. The observed ones follow the integrated ones."""
 
 
 class Solver(NamedTuple):
@@ -66,8 +67,8 @@ class Record(NamedTuple):
     """[sample, column, drive]."""
     probed: Floats
     """[sample, probe, block, real or imaginary, lane]."""
-    absorbed: Complexes
-    """[drive]."""
+    integrals: Complexes
+    """[interval, integrated, drive]."""
 
 
 class Work(NamedTuple):
@@ -139,7 +140,7 @@ def _take_sample(terms: Terms, record: Record, work: Work, sample: int) -> None:
             put(record.probed[sample, probe], block * LINE, probed)
     _add_by_drive(product, work.image, record.samples[sample, 0])
     for column in range(1, record.samples.shape[1]):
-        mean = _expectation(terms, OBSERVED + column - 1, psi, work)
+        mean = _expectation(terms, INTEGRATED + record.integrals.shape[1] + column - 1, psi, work)
         _add_by_drive(mean, work.image, record.samples[sample, column])
 
 
@@ -261,9 +262,10 @@ def advance(
             break
         renewals += needed
 
-        for stage in range(STAGES):
-            rate = _expectation(terms, ABSORBER, work.waves[1 + stage], work)
-            _add_by_drive(rule.quadrature[stage] * rate, work.image, record.absorbed)
+        for operator, integral in enumerate(record.integrals[done // record.stride]):
+            for stage in range(STAGES):
+                mean = _expectation(terms, INTEGRATED + operator, work.waves[1 + stage], work)
+                _add_by_drive(rule.quadrature[stage] * mean, work.image, integral)
         _step_onward(rule.onward, work.waves)
         done += 1
         if done % record.stride == 0:

@@ -83,6 +83,16 @@ class Layout:
         split = lanes.reshape(*lanes.shape[:-1], self.slots, self.copies)
         return np.moveaxis(split[..., self.block_of, self.slot_of, : self.drives], -1, 0)
 
+    def drives_last(self, values: Complexes) -> Complexes:
+        """[..., lane of a slot] from [drive, ...]."""
+        room = np.zeros((*values.shape[1:], self.copies), complex)
+        room[..., : self.drives] = np.moveaxis(values, 0, -1)
+        return room
+
+    def drives_first(self, values: Complexes) -> Complexes:
+        """The inverse of `drives_last`."""
+        return np.moveaxis(values[..., : self.drives], -1, 0).copy()
+
     def inside(self, waves: Floats) -> Floats:
         """A view [..., row, block, 2, lane] of waves [..., block, padded row, 2, lane]."""
         first = self.half + 1
@@ -174,18 +184,14 @@ def _solver(layout: Layout, evolution: Evolution, coupled_blocks: Integers) -> S
 def _record(layout: Layout, evolution: Evolution, start: Progress) -> Record:
     reference = np.repeat(layout.by_slot(evolution.reference), layout.copies, axis=-1)
     first, end = _filled(evolution.probes.any(axis=0))
-    samples = np.zeros((*start.samples.shape[1:], layout.copies), complex)
-    samples[..., : layout.drives] = np.moveaxis(start.samples, 0, -1)
-    absorbed = np.zeros(layout.copies, complex)
-    absorbed[: layout.drives] = start.absorbed
     return Record(
         stride=evolution.stride,
         reference=_aligned(reference.swapaxes(0, 1)),
         probes=_aligned(evolution.probes[:, first:end]),
         first_probed=first,
-        samples=samples,
+        samples=layout.drives_last(start.samples),
         probed=_parts(layout.to_lanes(start.probed)),
-        absorbed=absorbed,
+        integrals=layout.drives_last(start.integrals),
     )
 
 
@@ -212,7 +218,12 @@ class LaneLoop(TimeLoop):
         """How often a group of blocks was solved for."""
         self._drives = evolution.drives
         self._layout = layout = Layout(evolution)
-        operators = [evolution.overlap, evolution.coupling, evolution.absorber, *evolution.observed]
+        operators = [
+            evolution.overlap,
+            evolution.coupling,
+            *evolution.integrated,
+            *evolution.observed,
+        ]
         self._terms, coupled_blocks = _terms(layout, operators)
         self._solver = _solver(layout, evolution, coupled_blocks)
         self._rule = Rule(
@@ -243,7 +254,7 @@ class LaneLoop(TimeLoop):
         return Progress(
             done=self.done,
             waves=layout.from_lanes(layout.inside(self._work.waves)[:-1]),
-            absorbed=record.absorbed[: layout.drives].real.copy(),
-            samples=np.moveaxis(record.samples[..., : layout.drives], -1, 0).copy(),
+            integrals=layout.drives_first(record.integrals),
+            samples=layout.drives_first(record.samples),
             probed=layout.from_lanes(record.probed),
         )

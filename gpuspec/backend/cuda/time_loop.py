@@ -57,7 +57,7 @@ def _operators(gpu: Launcher, evolution: Evolution, order: Integers) -> tuple[Ar
     """The tables of the kernel's `Operators`."""
     from scipy.sparse import vstack
 
-    operators = evolution.overlap, evolution.coupling, evolution.absorber, *evolution.observed
+    operators = evolution.overlap, evolution.coupling, *evolution.integrated, *evolution.observed
     terms = [term for operator in operators for term in operator]
     matrices = [matrix[order][:, order] for term in terms for matrix in term.matrices]
     stacked = vstack(matrices, format="csr")
@@ -103,6 +103,7 @@ def _recorder(gpu: Launcher, evolution: Evolution, order: Integers) -> tuple[Arg
     """The tables of the kernel's `Recorder`."""
     return (
         int(evolution.stride),
+        len(evolution.integrated),
         len(evolution.observed),
         len(evolution.probes),
         _upload(gpu, evolution.reference[:, order]),
@@ -136,7 +137,7 @@ class CudaTimeLoop(TimeLoop):
             )
             self._state = (
                 _upload(gpu, start.waves.take(order, axis=-1), np.complex128),
-                _upload(gpu, start.absorbed),
+                _upload(gpu, start.integrals, np.complex128),
                 _upload(gpu, start.samples, np.complex128),
                 _upload(gpu, start.probed.take(order, axis=-1), np.complex128),
             )
@@ -161,6 +162,6 @@ class CudaTimeLoop(TimeLoop):
 
     def progress(self) -> Progress:
         with self._backend.active():
-            waves, absorbed, samples, probed = map(self._backend.to_host, self._state)
+            waves, integrals, samples, probed = map(self._backend.to_host, self._state)
         waves, probed = (array.take(self._unsorted, axis=-1) for array in (waves, probed))
-        return Progress(self.done, waves, absorbed, samples, probed)
+        return Progress(self.done, waves, integrals, samples, probed)

@@ -86,7 +86,8 @@ def test_one_colour_that_stays_put_does_not_end_the_other(cuda, colour):
 
 
 @pytest.mark.parametrize(
-    "missing", [{"absorber": []}, {"coupling": []}, {"observed": []}, {"probes": np.zeros((0, 13))}]
+    "missing",
+    [{"integrated": []}, {"coupling": []}, {"observed": []}, {"probes": np.zeros((0, 13))}],
 )
 def test_parts_may_be_missing(cuda, missing):
     evolution, start = random_evolution(3)
@@ -96,8 +97,8 @@ def test_parts_may_be_missing(cuda, missing):
 
 def test_bands_and_probes_may_be_zero(cuda):
     evolution, start = random_evolution(3)
-    absorber = [Term(0 * band, matrices) for band, matrices in evolution.absorber]
-    check(cuda, replace(evolution, absorber=absorber, probes=0 * evolution.probes), start)
+    absorber = [Term(0 * band, matrices) for band, matrices in evolution.integrated[0]]
+    check(cuda, replace(evolution, integrated=[absorber, []], probes=0 * evolution.probes), start)
 
 
 def test_a_restart_goes_on_bit_for_bit(cuda):

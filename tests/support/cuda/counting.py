@@ -110,7 +110,7 @@ def _step_flops(evolution):
     return evolution.reference.size * (5 * sweep + len(evolution.overlap) * band)
 
 
-_BY_DRIVE = "waves", "absorbed", "samples", "probed"
+_BY_DRIVE = "waves", "integrals", "samples", "probed"
 
 
 def _cpu_loops(cpu, evolution, start):
