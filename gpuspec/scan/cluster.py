@@ -2,6 +2,7 @@
 
 import logging
 import os
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -81,6 +82,11 @@ def _environment_kept() -> Iterator[None]:
         os.environ.update(before)
 
 
+def dask_setup(worker: object) -> None:
+    """Dask calls this in each of our workers. Ctrl-C is left to the driver, which closes them."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
 def _start_cluster(workers: int, threads: int, backend: str) -> "SpecCluster":
     """It listens on the loopback address only."""
     distributed = require_extra("distributed", "scan")
@@ -91,6 +97,7 @@ def _start_cluster(workers: int, threads: int, backend: str) -> "SpecCluster":
     for index in range(workers):
         options = private | {
             "nthreads": 1,
+            "preload": [__name__],
             "memory_limit": 0,
             "silence_logs": logging.CRITICAL,
             "death_timeout": START_SECONDS,

@@ -198,6 +198,22 @@ def test_earlier_pulses_are_one_linear_colour(samples):
     assert (result.photoelectrons.method, result.photoelectrons.amplitudes.size) == ("window", 0)
 
 
+def test_a_store_of_pulses(folder):
+    unpack("pulse_scan_version3.zip")
+    first = {"photon_energy": 27, "cycles": 2, "intensity": [1e12, 1e13]}
+    second = {"wavelength": 60, "cycles": 2, "relative_intensity": 0.5, "ellipticity": 1}
+    job = {"targets": "H", "surface_flux": True, "pulse": [first, second | {"delay": [0, 0.1]}]}
+    before = gs.load("pulses.zarr").dataset().load()
+    assert before.harmonic_tilt.dims == ("target", "intensity_1", "delay_2", "harmonic_order")
+    electrons = before.photoelectrons.sum("electron_energy") * 2 * before.electron_energy[0]
+    assert electrons.values == pytest.approx(before.ionization_yield.values, rel=0.02)
+    shutil.rmtree("pulses.zarr/status/c/0/1")
+    scan = gs.run_scan(job, "pulses.zarr")
+    assert (scan.done, scan.computed_chunks) == (4, 1)
+    again = scan.dataset().ionization_yield.values
+    assert again == pytest.approx(before.ionization_yield.values, rel=0.01)
+
+
 def test_earlier_states_have_a_point_nucleus_and_no_relativity(samples):
     state = gs.load("GroundState.npz")
     assert state.atom == make_atom("He")

@@ -249,7 +249,7 @@ def test_the_commands(folder):
         ("1e13]", "'3 eV']", "Unknown unit"),
         ("[1e12, 1e13]", "{from = 0, to = 1e13, points = 3, log = true}", "positive from"),
         ("intensity", "relative_intensity", "share of the first"),
-        ("photon_energy = 27", "wavelength = [400, 6000]", "max_hours"),
+        ('["H"]', '["H"]\ntime_step = 1e-8', "past max_hours"),
         ('["H"]', '["water.xyz"]', "by name"),
         ('["H"]', '["H"]\ninitial = "1p"', "no state"),
         ('["H"]', '["H"]\nangular = true', "angular is for photoelectrons"),

@@ -115,6 +115,7 @@ def test_a_stopped_driver(job, undisturbed, how, chunks, options):
     (os.killpg if how == signal.SIGINT else os.kill)(process.pid, how)
     errors = process.communicate(timeout=60)[1]
     assert process.returncode == (130 if how == signal.SIGINT else -9), errors
+    assert how != signal.SIGINT or "Traceback" not in errors
     alive = psutil.wait_procs(children, timeout=5)[1]
     assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
     check_and_resume(undisturbed)

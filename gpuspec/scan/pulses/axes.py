@@ -6,7 +6,6 @@ sets the steps, and the strongest one the ranges.
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TypedDict
 
 import numpy as np
@@ -70,16 +69,11 @@ def harmonic_axis(extremes: Sequence[Extreme]) -> EvenAxis:
     return _up_to(highest, per_order, 0, "harmonic orders")
 
 
-def _fastest(pulse: Pulse, binding: float) -> float:
-    own = scales_of(pulse, binding)
-    return replace(own, peak_potential=max(own.peak_potential, _peak_potential(pulse))).fastest
-
-
 def electron_axis(extremes: Sequence[Extreme]) -> EvenAxis:
     """In eV: the middles of equal bins from the threshold, so that a sum is an integral."""
     longest = max(pulse.duration for pulse, _ in extremes)
     per_hartree = ELECTRON_POINTS * longest / (2 * math.pi)
-    highest = max(_fastest(*extreme) for extreme in extremes)
+    highest = max(scales_of(*extreme).fastest for extreme in extremes)
     return _up_to(highest / eV, per_hartree * eV, 0.5, "electron energies")
 
 

@@ -60,8 +60,7 @@ class PulseJob(Job):
         """The keywords of `propagate`."""
         settings = self.settings
         options = {key: settings[key] for key in (*NUMERICAL, *LIMITS) if key in settings}
-        method = settings["photoelectrons"]
-        options["photoelectrons"] = "flux" if method == "flux" else method is not None
+        options["photoelectrons"] = settings["photoelectrons"] or False
         if "window_width" in settings:
             options["window_width"] = settings["window_width"] * eV
         return options
@@ -99,8 +98,6 @@ def checked_pulse_job(given: Mapping[str, object]) -> PulseJob:
     checks.integer("The number of pulses", math.prod(job.shape), 1, MAX_PLACES)
     if settings["angular"] and "distance" in settings:
         raise InputError("Only atoms have angular distributions. Leave out angular.")
-    if "distance" in settings and not job.grid.linear:
-        raise InputError("A molecule takes only linear pulses. Leave out ellipticity.")
     pulses = [job.grid.pulse(point) for point in job.grid.extremes()]
     targets = [target_of(settings, index)[0] for index in range(job.shape[0])]
     extremes = [(pulse, target.start.binding) for target in targets for pulse in pulses]

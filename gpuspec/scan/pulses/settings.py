@@ -16,6 +16,7 @@ from gpuspec.io.tables.unit_names import (
     parse_unit,
     split_quantity,
 )
+from gpuspec.radial.basis import MAX_RADIUS
 from gpuspec.scan.job import MAX_PLACES
 from gpuspec.scan.pulses.targets import TARGET_KEYS, target_settings
 from gpuspec.scan.quantities import converted, flag, in_bohr
@@ -30,7 +31,7 @@ from gpuspec.scan.tables import (
 )
 from gpuspec.strongfield.envelopes import ENVELOPES
 from gpuspec.strongfield.plan import GAUGES
-from gpuspec.strongfield.propagate import MAX_GB, MAX_HOURS
+from gpuspec.strongfield.propagate import MAX_GB, MAX_HOURS, MAX_PULSES
 
 Colour: TypeAlias = dict[str, Any]
 """Its envelope, and for each other key a number or a grid's list of them, in `UNITS`."""
@@ -56,7 +57,6 @@ NUMERICAL = "gauge", "rmax", "spacing", "l_max", "time_step", "absorber", "surfa
 """Arguments of `propagate`, in atomic units. Each is left out unless it is given."""
 LIMITS = "max_hours", "max_gb"
 LANES = 8
-MAX_BATCH = 4096
 MAX_COLOURS = 8
 
 _DEFAULTS = {"cycles": 10.0, "ellipticity": 0.0, "phase": 0.0, "delay": 0.0}
@@ -147,12 +147,15 @@ def _colours(given: object) -> list[Colour]:
 
 def _electrons(table: Table) -> dict[str, Any]:
     """`photoelectrons` becomes the method's name, or None."""
-    is_flux_by_name = table.get("photoelectrons") == "flux"  # as `propagate` takes it
-    by_flux = flag("surface_flux", table.get("surface_flux", False)) or is_flux_by_name
-    by_window = not is_flux_by_name and flag("photoelectrons", table.get("photoelectrons", False))
-    if by_flux and by_window:
-        raise InputError("surface_flux replaces the window operator. Leave out photoelectrons.")
-    method = "flux" if by_flux else "window" if by_window else None
+    method = table.get("photoelectrons", False)
+    if isinstance(method, str):  # as `propagate` takes it
+        method = checks.choice("photoelectrons", method, ("window", "flux"))
+    else:
+        method = "window" if flag("photoelectrons", method) else None
+    if flag("surface_flux", table.get("surface_flux", False)):
+        if method == "window":
+            raise InputError("surface_flux replaces the window operator. Leave out photoelectrons.")
+        method = "flux"
     angular = flag("angular", table.get("angular", False))
     if angular and method is None:
         raise InputError(
@@ -172,6 +175,8 @@ def _electrons(table: Table) -> dict[str, Any]:
 def _numerical(key: str, value: object) -> object:
     if key == "gauge":
         return checks.choice(key, value, GAUGES)
+    if key == "surface_radius":
+        return checks.number(key, in_bohr(key, value), 5, MAX_RADIUS)
     if key == "l_max":
         return checks.integer(key, value, 1)
     return checks.number(key, value if key == "time_step" else in_bohr(key, value), 0)
@@ -186,7 +191,7 @@ def checked_settings(given: Mapping[str, object]) -> dict[str, Any]:
         "pulse": _colours(table["pulse"]),
         **_electrons(table),
         **{key: _numerical(key, table[key]) for key in NUMERICAL if key in table},
-        "batch": checks.integer("batch", table.get("batch", LANES), 1, MAX_BATCH),
+        "batch": checks.integer("batch", table.get("batch", LANES), 1, MAX_PULSES),
         "max_hours": checks.positive("max_hours", table.get("max_hours", MAX_HOURS)),
         "max_gb": checks.positive("max_gb", table.get("max_gb", MAX_GB)),
     }

@@ -4,13 +4,14 @@ import json
 import math
 import warnings
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
 from gpuspec.errors import GpuspecWarning, InputError
 from gpuspec.scan.job import FAILURES, Case, CaseValues, Failure, Outcomes, Place, Prepared
 from gpuspec.scan.pulses import layout
-from gpuspec.scan.pulses.estimate import cost_of
+from gpuspec.scan.pulses.estimate import cost_at
 from gpuspec.scan.pulses.job import ANGLE_AXIS, ELECTRON_AXIS, HARMONIC_AXIS, PulseJob
 from gpuspec.scan.pulses.resampling import at_angles, at_energies, emitted_amplitudes
 from gpuspec.scan.pulses.targets import target_of
@@ -23,16 +24,14 @@ from gpuspec.units import eV
 
 def size(job: PulseJob) -> tuple[dict[str, float], float]:
     """Counts, and the bytes of the largest batch. Raises InputError for a pulse past a limit."""
-    costs = []
-    for index in range(job.shape[0]):
-        target, _ = target_of(job.settings, index)
-        for point in job.grid.extremes():
-            try:
-                costs.append(cost_of(target, job.grid.pulse(point), job.options))
-            except InputError as error:
-                reason = str(error).replace("--max-", "max_")
-                raise InputError(f"{job.place_name((index, *point))}: {reason}") from None
     batches = [len(case.places) for case in job.cases()]
+    costs = []
+    for index, point in product(range(job.shape[0]), job.grid.extremes()):
+        place = index, *point
+        try:
+            costs.append(cost_at(job, place, max(batches)))
+        except InputError as error:
+            raise InputError(f"{job.place_name(place)}: {error}") from None
     counts: dict[str, float] = {
         "pulses": math.prod(job.shape),
         "chunks": len(batches),
