@@ -86,7 +86,7 @@ def _estimates() -> None:
     }
     for name, (system, pulses, spectrum, gauge) in jobs.items():
         target = central_field(system, None, None, 0)[0] if isinstance(system, str) else system
-        job = Job(pulses, spectrum, None, None, max_hours=1e-3, max_gb=8, threads=1)
+        job = Job(pulses, spectrum, None, None, max_hours=1e-6, max_gb=8, threads=1)
         device, batches = planned(job, target, Overrides(gauge), "cpu")
         expected = estimate(job, batches, device.threads).seconds
         options: Any = {"photoelectrons": spectrum or False, "gauge": gauge, "threads": 1}
@@ -98,7 +98,7 @@ def _estimates() -> None:
 
 
 def run(backend: str) -> None:
-    warnings.filterwarnings("ignore", "(Pulse .*: )?The wave reaches", gs.GpuspecWarning)
+    warnings.filterwarnings("ignore", "(Pulse .*)?The wave reaches", gs.GpuspecWarning)
     report("H at 800 nm, 1e14 W/cm², 10 cycles: whole job, s", best(partial(_hydrogen, PULSE)))
     _growth()
     _batches()

@@ -12,7 +12,14 @@ from tests.support.commands import run
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-LONG = ("strong-fields.md", "rydberg.md", "accuracy.md", "scans.md", "spectroscopy.md", "relativity.md")
+LONG = (
+    "strong-fields.md",
+    "rydberg.md",
+    "accuracy.md",
+    "scans.md",
+    "spectroscopy.md",
+    "relativity.md",
+)
 
 
 def blocks(page):

@@ -6,7 +6,7 @@ Y₀ and Y₁ solve
     P_k X_k = S ψ + Σ_j into[k, j] V_j Y_j,        Y_j = Σ_k back[j, k] X_k,
 
 where V_j is the coupling with the drive of stage j, and P_k is factorised once. This is iterated
-from the Y that the last step predicted. Then `onward` turns (ψ, Y₀, Y₁) into those of the next step.
+from the Y that the last step predicted. Then `onward` turns (ψ, Y₀, Y₁) into the next step's.
 """
 
 from abc import ABC, abstractmethod

@@ -33,7 +33,8 @@ _WORTH_TIMING = 2.0
 """Seconds. A shorter job does not wait for the machine's speed to be measured."""
 
 
-def _singles(job: Job, target: BandedTarget, given: Overrides) -> list[Batch]:
+def single_batches(job: Job, target: BandedTarget, given: Overrides) -> list[Batch]:
+    """One for each pulse, with the plan that it would have alone."""
     linear = all(pulse.linear for pulse in job.pulses)
     planar = target if linear else target.in_plane()
     singles = []
@@ -57,8 +58,8 @@ def estimate(job: Job, batches: Sequence[Batch], threads: int) -> Cost:
             size, plan, job.photoelectrons
         )
         nbytes += cost.memory(size, plan, pulses)
-    seconds = units * cost.FASTEST_UNIT
-    hopeless = seconds > 3600 * job.max_hours * 10 or nbytes > job.max_gb * 1e9
+    seconds = units * cost.USUAL_UNIT
+    hopeless = seconds > 3600 * max(10 * job.max_hours, 1) or nbytes > job.max_gb * 1e9
     if seconds > min(_WORTH_TIMING, 360 * job.max_hours) and not hopeless:
         seconds = units * cost.unit_seconds()
     size, steps = batches[0].size, batches[0].plan.steps
@@ -97,7 +98,7 @@ def planned(
     job: Job, target: BandedTarget, given: Overrides, backend: str
 ) -> tuple[Backend, list[Batch]]:
     """Where the pulses run, and one batch for each time loop."""
-    singles = _singles(job, target, given)
+    singles = single_batches(job, target, given)
     device = _device(job, singles, backend)
     return device, shared_out(grouped(singles, given, device.drives_at_once), device.threads)
 

@@ -18,40 +18,48 @@ from gpuspec.strongfield.plan import Plan
 from gpuspec.strongfield.pulses import Pulse
 from gpuspec.strongfield.targets import Size
 
-FASTEST_UNIT = 2e-8
-"""In seconds: no machine is expected to beat this."""
-_SET_UP = 1500
-"""For each row and block of H, with its bound states."""
-_STEP_OVERHEAD = 1.0
-"""Renewals' worth of a step's source, absorber and samples."""
+USUAL_UNIT = 1e-7
+"""In seconds, where it has not been measured."""
+_SET_UP = 60
+"""For each row and l, with its bound states."""
+_STEP_OVERHEAD = 0.8
+"""Renewals' worth of a step's source, integrals and samples."""
+_FACTOR_TRAFFIC = 0.035
+"""The share of a renewal that goes to fetching one slot's factors."""
 
 
 def _renewals(plan: Plan) -> float:
     """Of a block in a step, on average. Each gains a factor that the field's strength sets."""
     digits = 6 if plan.absorber else 10.5
     if plan.gauge == "velocity":
-        contraction = 0.4 * plan.peak_drive * math.sqrt(plan.step)
+        contraction = 0.25 * plan.peak_drive * math.sqrt(plan.step)
     else:
-        contraction = 0.25 * plan.peak_drive * plan.rmax * plan.step
+        contraction = 0.15 * plan.peak_drive * plan.rmax * plan.step
     gain = -2 * math.log10(min(max(contraction, 1e-12), 0.7))
-    return 1 + 0.6 * digits / gain
+    return 1 + 0.5 * digits / gain
 
 
 def stepping(size: Size, plan: Plan, pulses: int) -> float:
     """Of one time loop on the CPU."""
     slots = WIDTH >> (pulses - 1).bit_length()
     blocks = 1 if size.channels <= slots else 2 * math.ceil(size.channels / 2 / slots)
-    renewal = 1.0
+    renewal = 1 - _FACTOR_TRAFFIC * (WIDTH - min(slots, size.channels))
     if size.coupled:  # each solve rotates the channels, there and back
-        renewal += size.block / 16
+        renewal += size.block / 24
+    per_step = renewal * _renewals(plan) + _STEP_OVERHEAD
     if size.planar:  # a channel has six neighbours
-        renewal += 0.4
-    return plan.steps * size.rows * blocks * (renewal * _renewals(plan) + _STEP_OVERHEAD)
+        per_step *= 1.5
+    # Factors that outgrow the caches take longer to fetch.
+    slowing = min(1 + size.rows * min(size.channels, plan.l_max) / 150_000, 1.6)
+    return plan.steps * size.rows * blocks * per_step * slowing
 
 
 def setting_up(size: Size, plan: Plan) -> float:
     """Of one equation."""
-    return _SET_UP * (size.rows + 200) * (plan.l_max + 1 if size.channels > 1 else 1) / 8
+    channels = (
+        size.channels * math.sqrt(size.block) if size.coupled else min(size.channels, plan.l_max)
+    )
+    return _SET_UP * (size.rows * channels / 2 + 2500)
 
 
 def spectrum(size: Size, plan: Plan, method: str | None) -> float:

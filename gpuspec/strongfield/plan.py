@@ -20,7 +20,7 @@ GAUGES = ("length", "velocity")
 _MIN_SAMPLES = 8
 _PHASE_PER_STEP = 0.55
 """In radians. The steps then turn a wave too slowly by 1.3e-4."""
-_FLUX_QUIVERS = 10
+_FLUX_QUIVERS = 7
 _Value = TypeVar("_Value")
 
 
@@ -162,14 +162,16 @@ def _spacing(scales: Scales) -> float:
     return min(1.3 / scales.momentum, 1.0 / scales.decay, 2.0)
 
 
-def _l_max(pulse: Pulse, scales: Scales, l: int, gauge: str, free_radius: float) -> int:
+def _l_max(pulse: Pulse, scales: Scales, l: int, gauge: str, free_radius: float, flux: bool) -> int:
     """For a linear pulse it is rounded up, so that the channels fill groups of eight lanes."""
     peak, quiver = scales.peak_potential, scales.quiver
     waves = 6 + 9 * peak / scales.decay + 4.2 * quiver * math.sqrt(pulse.amplitude / scales.decay)
     if gauge == "length":  # the wave carries the factor exp(iAz)
         waves += 0.45 * peak * free_radius + peak * quiver / 2
-    if not pulse.linear:
-        return math.ceil(l + waves)
+    if flux:  # electrons gain l on their longer way
+        waves = 1.25 * waves - 1.5
+    if not pulse.linear:  # each photon of a circular field adds to l
+        return math.ceil(l + 1.35 * waves - 2)
     return 8 * math.ceil((l + waves + 1) / 8) - 1
 
 
@@ -206,7 +208,8 @@ def make_plan(pulse: Pulse, start: Start, photoelectrons: str | None, given: Ove
     gauge = _gauge(scales, given.gauge, photoelectrons)
     rmax, absorber = _box(pulse, scales, start.charge, photoelectrons, given)
     spacing = checks.positive("spacing", _given_or(given.spacing, _spacing(scales)))
-    l_max = _given_or(given.l_max, _l_max(pulse, scales, start.l, gauge, rmax - absorber))
+    flux = photoelectrons == "flux"
+    l_max = _given_or(given.l_max, _l_max(pulse, scales, start.l, gauge, rmax - absorber, flux))
     plan = Plan(
         gauge=gauge,
         rmax=rmax,
@@ -214,7 +217,7 @@ def make_plan(pulse: Pulse, start: Start, photoelectrons: str | None, given: Ove
         l_max=checks.integer("l_max", l_max, start.l + 1, 10**9),
         absorber=absorber,
         fastest=scales.fastest,
-        surface=_surface(rmax, absorber, spacing, given.surface) if photoelectrons == "flux" else 0,
+        surface=_surface(rmax, absorber, spacing, given.surface) if flux else 0.0,
         peak_drive=scales.peak_potential if gauge == "velocity" else pulse.amplitude,
         duration=pulse.duration,
     )

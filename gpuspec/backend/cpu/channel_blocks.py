@@ -1,7 +1,7 @@
 """Banded products and solves on blocks of radial channels, in the SIMD lanes.
 
 A block is [padded row, real or imaginary, lane]. Its lanes are `slots` channels times `8 / slots`
-drives, with the drive running fastest. `half` + 1 rows of zeros lie at either end, so that no loop
+drives, with the drive running fastest. Rows of zeros lie at either end, so that no loop
 has a special case. Blocks are addressed by the offset of their first true row in a real array.
 """
 
@@ -17,16 +17,20 @@ from gpuspec.backend.cpu.lanes import (
     imag,
     load,
     minus_product,
+    queued,
     real,
     repeated,
     splat,
     store,
     tiled,
+    zeros,
 )
 
 LINE = 2 * WIDTH
 """The numbers in one row of a block."""
 ROWS_AT_ONCE = 4
+TILE = 128
+"""The rows that are mixed into one buffer, which stays in the first cache."""
 
 
 class Terms(NamedTuple):
@@ -65,43 +69,43 @@ def put(array: Floats, at: int, value: Lanes) -> None:
 
 
 @inlined
-def _mix(terms: Terms, term: int, block: int, wave: Floats, drive: Floats, mixed: Floats) -> None:
-    """mixed = Σ_link drive weight wave, in the rows that the term's band reads."""
-    half = len(terms.half)
-    links = range(terms.first_link[term, block], terms.first_link[term, block + 1])
-    for row in range(terms.rows[term, 0] - half, terms.rows[term, 1] + half, 2):
-        upper = lower = splat(0j)
-        for link in links:
-            strength = load(drive, element(terms.components, link) * WIDTH)
-            weight = load(terms.weights, link * WIDTH) * strength
-            at = element(terms.offsets, link) + row * LINE
-            upper += weight * get(wave, at)
-            lower += weight * get(wave, at + LINE)
-        put(mixed, (row + half) * LINE, upper)
-        put(mixed, (row + half + 1) * LINE, lower)
+def _mix(terms: Terms, links: range, wave: Floats, drive: Floats, mixed: Floats, row: int) -> None:
+    """mixed = Σ_link drive weight wave, in four rows from this one on."""
+    sum0 = sum1 = sum2 = sum3 = splat(0j)
+    for link in links:
+        strength = load(drive, element(terms.components, link) * WIDTH)
+        weight = load(terms.weights, link * WIDTH) * strength
+        at = element(terms.offsets, link) + row * LINE
+        sum0 += weight * get(wave, at)
+        sum1 += weight * get(wave, at + LINE)
+        sum2 += weight * get(wave, at + 2 * LINE)
+        sum3 += weight * get(wave, at + 3 * LINE)
+    put(mixed, 0, sum0)
+    put(mixed, LINE, sum1)
+    put(mixed, 2 * LINE, sum2)
+    put(mixed, 3 * LINE, sum3)
 
 
 @inlined
-def _add_band(terms: Terms, term: int, mixed: Floats, out: Floats, start: int) -> None:
-    """out += band mixed. Four rows share one pass over their neighbours."""
+def _add_band(terms: Terms, term: int, mixed: Floats, out: Floats, start: int, row: int) -> None:
+    """out += band mixed, in four rows that share one pass. `mixed` starts `half` rows above."""
     bands, width = terms.bands, 2 * len(terms.half) + 1
-    for row in range(terms.rows[term, 0], terms.rows[term, 1], ROWS_AT_ONCE):
-        entries = (term * bands.shape[1] + row) * width
-        at, to = row * LINE, start + row * LINE
-        sum0, sum1 = get(out, to), get(out, to + LINE)
-        sum2, sum3 = get(out, to + 2 * LINE), get(out, to + 3 * LINE)
-        x0, x1, x2 = get(mixed, at), get(mixed, at + LINE), get(mixed, at + 2 * LINE)
-        for d in range(width):
-            x3 = get(mixed, at + (d + 3) * LINE)
-            sum0 += element(bands, entries + d) * x0
-            sum1 += element(bands, entries + width + d) * x1
-            sum2 += element(bands, entries + 2 * width + d) * x2
-            sum3 += element(bands, entries + 3 * width + d) * x3
-            x0, x1, x2 = x1, x2, x3
-        put(out, to, sum0)
-        put(out, to + LINE, sum1)
-        put(out, to + 2 * LINE, sum2)
-        put(out, to + 3 * LINE, sum3)
+    entries = (term * bands.shape[1] + row) * width
+    to = start + row * LINE
+    sum0, sum1 = get(out, to), get(out, to + LINE)
+    sum2, sum3 = get(out, to + 2 * LINE), get(out, to + 3 * LINE)
+    x0, x1, x2 = get(mixed, 0), get(mixed, LINE), get(mixed, 2 * LINE)
+    for d in range(width):
+        x3 = get(mixed, (d + 3) * LINE)
+        sum0 += element(bands, entries + d) * x0
+        sum1 += element(bands, entries + width + d) * x1
+        sum2 += element(bands, entries + 2 * width + d) * x2
+        sum3 += element(bands, entries + 3 * width + d) * x3
+        x0, x1, x2 = x1, x2, x3
+    put(out, to, sum0)
+    put(out, to + LINE, sum1)
+    put(out, to + 2 * LINE, sum2)
+    put(out, to + 3 * LINE, sum3)
 
 
 @inlined
@@ -125,15 +129,29 @@ def add_operator(
     out: Floats,
     start: int,
 ) -> None:
-    """Add one block of (operator wave) to `out`. `drive` is [component, lane]."""
+    """Add one block of (operator wave) to `out`. `drive` is [component, lane].
+
+    The channels are mixed just ahead of the band, so that their loads overlap with its products.
+    """
+    half = len(terms.half)
     for term in range(terms.first_term[operator], terms.first_term[operator + 1]):
-        if terms.first_link[term, block] < terms.first_link[term, block + 1]:
-            _mix(terms, term, block, wave, drive, mixed)
-            _add_band(terms, term, mixed, out, start)
+        links = range(terms.first_link[term, block], terms.first_link[term, block + 1])
+        if not len(links):
+            continue
+        low, high = terms.rows[term]
+        for first in range(low, high, TILE):
+            end = min(first + TILE, high)
+            ready = first - half
+            for row in range(first, end, ROWS_AT_ONCE):
+                while ready < row + ROWS_AT_ONCE + half:
+                    _mix(terms, links, wave, drive, mixed[ready - first + half :], ready)
+                    ready += ROWS_AT_ONCE
+                _add_band(terms, term, mixed[row - first :], out, start, row)
 
 
 @inlined
-def _factor(factors: Floats, at: int, slots: tuple[int, ...]) -> Lanes:
+def _factor(factors: Floats, entry: int, slots: tuple[int, ...]) -> Lanes:
+    at = 2 * len(slots) * entry
     return compose(repeated(factors, at, slots), repeated(factors, at + len(slots), slots))
 
 
@@ -141,36 +159,29 @@ def _factor(factors: Floats, at: int, slots: tuple[int, ...]) -> Lanes:
 def _substitute(
     factors: Floats, half: tuple[int, ...], slots: tuple[int, ...], x: Floats, start: int
 ) -> None:
-    entry = 2 * len(slots)
-    line = 2 * entry * (len(half) + 1)
-    rows, second = factors.shape[0] - len(half), x.size // 2
+    """Both passes go by the stored rows of L, and keep the rows within reach in registers."""
+    rows, width = len(factors), len(half) + 1
+    above = zeros(half)
     for row in range(rows):
-        at = start + row * LINE
-        a, b = get(x, at), get(x, second + at)
+        value = get(x, start + row * LINE)
         for d in range(len(half), 0, -1):
-            own, known = row * line + 2 * d * entry, at - d * LINE
-            a = minus_product(a, _factor(factors, own, slots), get(x, known))
-            b = minus_product(b, _factor(factors, own + entry, slots), get(x, second + known))
-        put(x, at, a)
-        put(x, second + at, b)
+            entry = _factor(factors, row * width + d, slots)
+            value = minus_product(value, entry, above[len(half) - d])
+        put(x, start + row * LINE, value)
+        above = queued(above, value)
+    owed = zeros(half)  # by the rows below, to this row and those above it
     for row in range(rows - 1, -1, -1):
-        at = start + row * LINE
-        a = get(x, at) * _factor(factors, row * line, slots)
-        b = get(x, second + at) * _factor(factors, row * line + entry, slots)
-        for d in range(len(half), 0, -1):
-            own, known = (row + d) * line + 2 * d * entry, at + d * LINE
-            a = minus_product(a, _factor(factors, own, slots), get(x, known))
-            b = minus_product(b, _factor(factors, own + entry, slots), get(x, second + known))
-        put(x, at, a)
-        put(x, second + at, b)
+        value = get(x, start + row * LINE) * _factor(factors, row * width, slots) + owed[0]
+        put(x, start + row * LINE, value)
+        owed = queued(owed, splat(0j))
+        for d in range(len(half)):
+            entry = _factor(factors, row * width + d + 1, slots)
+            owed = queued(owed, minus_product(owed[0], entry, value))
 
 
 @inlined
 def substitute(factors: Floats, half: tuple[int, ...], x: Floats, start: int) -> None:
-    """x = inv(L D Lᵀ) x in one block of both stages, which are the two halves of x.
-
-    `factors` is [row + half, half + 1, stage, real or imaginary, slot].
-    """
+    """x = inv(L D Lᵀ) x in one block. `factors` is [row, half + 1, real or imaginary, slot]."""
     slots = factors.shape[-1]
     if slots == 8:
         _substitute(factors, half, (0, 0, 0, 0, 0, 0, 0, 0), x, start)

@@ -301,6 +301,28 @@ tiled = _spreader(lambda lane, count: lane % count)
 
 
 @intrinsic
+def zeros(context: Any, count: Any) -> Any:
+    """A tuple of complex lanes that is as long as `count`. Such tuples stay in registers."""
+    kind = types.UniTuple(_COMPLEX, count.count)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return context.get_constant_null(kind)
+
+    return kind(count), generate
+
+
+@intrinsic
+def queued(context: Any, queue: Any, last: Any) -> Any:
+    """(*queue[1:], last)."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        _, *rest = cgutils.unpack_tuple(builder, values[0])
+        return context.make_tuple(builder, queue, [*rest, values[1]])
+
+    return queue(queue, last), generate
+
+
+@intrinsic
 def element(context: Any, array: Any, offset: Any) -> Any:
     """One number of an array, without the test for a negative index."""
 

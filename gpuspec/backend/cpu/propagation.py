@@ -37,7 +37,7 @@ class Solver(NamedTuple):
     readers: Integers
     """The groups whose coupling reads each group."""
     factors: Floats
-    """[table, ...] as `substitute` takes them."""
+    """[table, stage, ...] as `substitute` takes them."""
     tables: Integers
     """[block] which of the factors it has."""
     rotations: Floats
@@ -79,10 +79,13 @@ class Work(NamedTuple):
     group: Floats
     """Two sets of both stages of one group."""
     mixed: Floats
+    """One tile of rows."""
     image: Floats
-    """Each has the size of one block."""
+    """One block."""
     ones: Floats
     """[1, lane] the drive of an operator that has none."""
+    squares: Complexes
+    """[drive]."""
     pending: Floats
     """[group] how far the groups that it reads have moved since it was renewed."""
 
@@ -163,8 +166,8 @@ def _right_sides(
 
 
 @inlined
-def _take_stages(terms: Terms, rule: Rule, work: Work, block: int, x: Floats, start: int) -> float:
-    """Y_j = Σ_k back[j, k] x_k in one block. Returns the square of how far they moved."""
+def _take_stages(terms: Terms, rule: Rule, work: Work, block: int, x: Floats, start: int) -> Lanes:
+    """Y_j = Σ_k back[j, k] x_k in one block. Returns the squares of how far they moved."""
     rows, second = terms.bands.shape[1], x.size // 2
     y0, y1, shift = work.waves[1], work.waves[2], _start(terms, work, block) - start
     m00, m01, m10, m11 = rule.back[0, 0], rule.back[0, 1], rule.back[1, 0], rule.back[1, 1]
@@ -178,14 +181,14 @@ def _take_stages(terms: Terms, rule: Rule, work: Work, block: int, x: Floats, st
         square0 = real(move0) * real(move0) + imag(move0) * imag(move0)
         square1 = real(move1) * real(move1) + imag(move1) * imag(move1)
         squares += square0 + square1
-    return float(total(squares))
+    return squares
 
 
 @inlined
 def _renew(
     terms: Terms, solver: Solver, rule: Rule, work: Work, drive: Floats, group: int
 ) -> float:
-    """Solve for one group's stage values. Returns how far they moved."""
+    """Solve for one group's stage values. Returns the most that they moved for any drive."""
     first = solver.first_block[group]
     count = solver.first_block[group + 1] - first
     x, spare = work.group[0], work.group[1]
@@ -199,11 +202,19 @@ def _renew(
         if side == 0:
             for own in range(count):
                 factors = solver.factors[solver.tables[first + own]]
-                substitute(factors, terms.half, x, _start(terms, work, own))
-    square = 0.0
+                for stage in range(STAGES):
+                    substitute(factors[stage], terms.half, x[stage], _start(terms, work, own))
+    squares = splat(0.0)
     for own in range(count):
-        square += _take_stages(terms, rule, work, first + own, x, _start(terms, work, own))
-    return math.sqrt(square)
+        squares += _take_stages(terms, rule, work, first + own, x, _start(terms, work, own))
+    work.squares[:] = 0
+    _add_by_drive(squares, work.image, work.squares)
+    if math.isnan(total(squares)):
+        return math.nan
+    farthest = 0.0
+    for square in work.squares:
+        farthest = max(farthest, square.real)
+    return math.sqrt(farthest)
 
 
 @inlined

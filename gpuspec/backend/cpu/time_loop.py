@@ -7,7 +7,7 @@ import numpy as np
 
 from gpuspec.backend.arrays import Array, Complexes, Floats, Integers
 from gpuspec.backend.cpu import propagation
-from gpuspec.backend.cpu.channel_blocks import LINE, ROWS_AT_ONCE, Terms
+from gpuspec.backend.cpu.channel_blocks import LINE, ROWS_AT_ONCE, TILE, Terms
 from gpuspec.backend.cpu.jit import scratch
 from gpuspec.backend.cpu.lanes import WIDTH
 from gpuspec.backend.cpu.propagation import COUPLING, Record, Rule, Solver, Work
@@ -50,7 +50,7 @@ class Layout:
         self.size, channels = evolution.shape
         self.half = evolution.half
         self.rows = ROWS_AT_ONCE * math.ceil(self.size / ROWS_AT_ONCE)
-        self.padded_rows = self.rows + 2 * self.half + 2
+        self.padded_rows = self.rows + 2 * (self.half + 1 + ROWS_AT_ONCE // 2)
         self.drives = len(evolution.drives)
         self.slots = min(WIDTH // _power_of_two(self.drives), _power_of_two(channels))
         self.copies = WIDTH // self.slots
@@ -149,9 +149,9 @@ def _factor_tables(layout: Layout, evolution: Evolution) -> tuple[Floats, Intege
     """Blocks whose slots have the same kinds share a table. An idle slot has factors of zero."""
     kinds = np.where(layout.channels == _IDLE, _IDLE, evolution.kinds[layout.channels])
     distinct, tables = np.unique(kinds, axis=0, return_inverse=True)
-    more_rows = layout.rows + layout.half - layout.size
+    more_rows = layout.rows - layout.size
     factors = np.pad(evolution.factors, [(0, 0), (0, 1), (0, more_rows), (0, 0)])
-    return _parts(factors[:, distinct].transpose(1, 3, 4, 0, 2)), tables.ravel()
+    return _parts(factors[:, distinct].transpose(1, 0, 3, 4, 2)), tables.ravel()
 
 
 def _rotations(layout: Layout, evolution: Evolution, first_block: Integers) -> Floats:
@@ -202,9 +202,10 @@ def _work(layout: Layout, solver: Solver, start: Progress) -> Work:
     return Work(
         waves=waves,
         group=_zeros(2, STAGES, np.diff(solver.first_block).max(), *block),
-        mixed=_zeros(*block),
+        mixed=_zeros(TILE + 2 * layout.half + ROWS_AT_ONCE, 2, WIDTH),
         image=_zeros(*block),
         ones=np.ones((1, WIDTH)),
+        squares=np.zeros(layout.copies, complex),
         pending=np.zeros(solver.first_block.size - 1),
     )
 

@@ -7,7 +7,7 @@ from gpuspec.scan.job import Place
 from gpuspec.scan.pulses.job import PulseJob
 from gpuspec.scan.pulses.targets import target_of
 from gpuspec.strongfield import cost
-from gpuspec.strongfield.banded_run import _singles, estimate
+from gpuspec.strongfield.banded_run import estimate, single_batches
 from gpuspec.strongfield.job import Cost, Job
 from gpuspec.strongfield.plan import Overrides
 
@@ -22,7 +22,7 @@ def cost_at(job: PulseJob, place: Place, batch: int) -> Cost:
     given = Overrides(
         **{key: settings.get(key) for key in keys}, surface=settings.get("surface_radius")
     )
-    (single,) = _singles(run, target, given)
+    (single,) = single_batches(run, target, given)
     alone = estimate(run, [single], threads=1)
     if alone.seconds > 3600 * hours or alone.nbytes > 1e9 * gigabytes:
         raise InputError(
