@@ -1,7 +1,7 @@
 """Banded products and solves on blocks of radial channels, in the SIMD lanes.
 
 A block is [padded row, real or imaginary, lane]. Its lanes are `slots` channels times `8 / slots`
-drives, with the drive running fastest. Rows of zeros lie at either end, so that no loop
+drives, with the slot running fastest. Rows of zeros lie at either end, so that no loop
 has a special case. Blocks are addressed by the offset of their first true row in a real array.
 """
 
@@ -15,11 +15,11 @@ from gpuspec.backend.cpu.lanes import (
     compose,
     element,
     imag,
+    leaders,
     load,
     minus_product,
     queued,
     real,
-    repeated,
     splat,
     store,
     tiled,
@@ -69,12 +69,17 @@ def put(array: Floats, at: int, value: Lanes) -> None:
 
 
 @inlined
+def _weight(terms: Terms, link: int, drive: Floats) -> Lanes:
+    strength = load(drive, element(terms.components, link) * WIDTH)
+    return load(terms.weights, link * WIDTH) * strength
+
+
+@inlined
 def _mix(terms: Terms, links: range, wave: Floats, drive: Floats, mixed: Floats, row: int) -> None:
     """mixed = Σ_link drive weight wave, in four rows from this one on."""
     sum0 = sum1 = sum2 = sum3 = splat(0j)
     for link in links:
-        strength = load(drive, element(terms.components, link) * WIDTH)
-        weight = load(terms.weights, link * WIDTH) * strength
+        weight = _weight(terms, link, drive)
         at = element(terms.offsets, link) + row * LINE
         sum0 += weight * get(wave, at)
         sum1 += weight * get(wave, at + LINE)
@@ -87,25 +92,25 @@ def _mix(terms: Terms, links: range, wave: Floats, drive: Floats, mixed: Floats,
 
 
 @inlined
-def _add_band(terms: Terms, term: int, mixed: Floats, out: Floats, start: int, row: int) -> None:
-    """out += band mixed, in four rows that share one pass. `mixed` starts `half` rows above."""
+def _add_band(
+    terms: Terms, term: int, row: int, weight: Lanes, x: Floats, at: int, out: Floats, start: int
+) -> None:
+    """out += weight band x, in four rows that share one pass. `at` is `half` rows above them."""
     bands, width = terms.bands, 2 * len(terms.half) + 1
     entries = (term * bands.shape[1] + row) * width
-    to = start + row * LINE
-    sum0, sum1 = get(out, to), get(out, to + LINE)
-    sum2, sum3 = get(out, to + 2 * LINE), get(out, to + 3 * LINE)
-    x0, x1, x2 = get(mixed, 0), get(mixed, LINE), get(mixed, 2 * LINE)
+    sum0 = sum1 = sum2 = sum3 = splat(0j)
+    x0, x1, x2 = get(x, at), get(x, at + LINE), get(x, at + 2 * LINE)
     for d in range(width):
-        x3 = get(mixed, (d + 3) * LINE)
+        x3 = get(x, at + (d + 3) * LINE)
         sum0 += element(bands, entries + d) * x0
         sum1 += element(bands, entries + width + d) * x1
         sum2 += element(bands, entries + 2 * width + d) * x2
         sum3 += element(bands, entries + 3 * width + d) * x3
         x0, x1, x2 = x1, x2, x3
-    put(out, to, sum0)
-    put(out, to + LINE, sum1)
-    put(out, to + 2 * LINE, sum2)
-    put(out, to + 3 * LINE, sum3)
+    to = start + row * LINE
+    for value in sum0, sum1, sum2, sum3:
+        put(out, to, get(out, to) + weight * value)
+        to += LINE
 
 
 @inlined
@@ -136,9 +141,14 @@ def add_operator(
     half = len(terms.half)
     for term in range(terms.first_term[operator], terms.first_term[operator + 1]):
         links = range(terms.first_link[term, block], terms.first_link[term, block + 1])
-        if not len(links):
-            continue
         low, high = terms.rows[term]
+        if len(links) <= 1:  # nothing to mix
+            for link in links:
+                weight = _weight(terms, link, drive)
+                for row in range(low, high, ROWS_AT_ONCE):
+                    at = terms.offsets[link] + (row - half) * LINE
+                    _add_band(terms, term, row, weight, wave, at, out, start)
+            continue
         for first in range(low, high, TILE):
             end = min(first + TILE, high)
             ready = first - half
@@ -146,13 +156,13 @@ def add_operator(
                 while ready < row + ROWS_AT_ONCE + half:
                     _mix(terms, links, wave, drive, mixed[ready - first + half :], ready)
                     ready += ROWS_AT_ONCE
-                _add_band(terms, term, mixed[row - first :], out, start, row)
+                _add_band(terms, term, row, splat(1.0), mixed, (row - first) * LINE, out, start)
 
 
 @inlined
 def _factor(factors: Floats, entry: int, slots: tuple[int, ...]) -> Lanes:
     at = 2 * len(slots) * entry
-    return compose(repeated(factors, at, slots), repeated(factors, at + len(slots), slots))
+    return compose(tiled(factors, at, slots), tiled(factors, at + len(slots), slots))
 
 
 @called
@@ -193,20 +203,26 @@ def substitute(factors: Floats, half: tuple[int, ...], x: Floats, start: int) ->
         _substitute(factors, half, (0,), x, start)
 
 
+@inlined
+def _one_slot(x: Floats, at: int, slots: tuple[int, ...]) -> Lanes:
+    """The slot at this offset, in all slots of its drive."""
+    if len(slots) == WIDTH:
+        return compose(splat(element(x, at)), splat(element(x, at + WIDTH)))
+    return compose(leaders(load(x, at), slots), leaders(load(x, at + WIDTH), slots))
+
+
 @called
-def _rotate(matrix: Floats, drives: tuple[int, ...], blocks: int, x: Floats, out: Floats) -> None:
-    size, slots = x.shape[1] * LINE, WIDTH // len(drives)
-    for row in range(0, size, 2 * LINE):
+def _rotate(matrix: Floats, slots: tuple[int, ...], blocks: int, x: Floats, out: Floats) -> None:
+    size = x.shape[1] * LINE
+    for row in range(0, size - 2 * LINE, 2 * LINE):
         for block in range(blocks):
             upper = lower = splat(0j)
             for other in range(blocks):
-                first = (block * matrix.shape[1] + other) * slots * LINE
-                for slot in range(slots):
-                    entry = get(matrix, first + slot * LINE)
-                    at = other * size + row + slot * len(drives)
-                    upper += entry * compose(tiled(x, at, drives), tiled(x, at + WIDTH, drives))
-                    at += LINE
-                    lower += entry * compose(tiled(x, at, drives), tiled(x, at + WIDTH, drives))
+                first = (block * matrix.shape[1] + other) * len(slots) * LINE
+                for slot in range(len(slots)):
+                    entry, at = get(matrix, first + slot * LINE), other * size + row + slot
+                    upper += entry * _one_slot(x, at, slots)
+                    lower += entry * _one_slot(x, at + LINE, slots)
             put(out, block * size + row, upper)
             put(out, block * size + row + LINE, lower)
 
@@ -219,10 +235,10 @@ def rotate(matrix: Floats, blocks: int, x: Floats, out: Floats) -> None:
     """
     slots = matrix.shape[2]
     if slots == 8:
-        _rotate(matrix, (0,), blocks, x, out)
-    elif slots == 4:
-        _rotate(matrix, (0, 0), blocks, x, out)
-    elif slots == 2:
-        _rotate(matrix, (0, 0, 0, 0), blocks, x, out)
-    else:
         _rotate(matrix, (0, 0, 0, 0, 0, 0, 0, 0), blocks, x, out)
+    elif slots == 4:
+        _rotate(matrix, (0, 0, 0, 0), blocks, x, out)
+    elif slots == 2:
+        _rotate(matrix, (0, 0), blocks, x, out)
+    else:
+        _rotate(matrix, (0,), blocks, x, out)

@@ -281,23 +281,28 @@ load, store = _loader(False), _storer(False)
 """The same for scratch arrays, which keep eight real parts and then eight imaginary parts."""
 
 
-def _spreader(source: Callable[[int, int], int]) -> Any:
-    """A load of len(`count`) real numbers, of which a lane gets the `source(lane, count)`-th."""
+@intrinsic
+def tiled(context: Any, array: Any, offset: Any, count: Any) -> Any:
+    """a b c d a b c d from four real numbers. Their `count` is the length of a tuple."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        count = signature.args[2].count
         first, _ = _pointers(context, builder, signature, values)
-        short = ir.VectorType(ir.DoubleType(), count)
+        short = ir.VectorType(ir.DoubleType(), count.count)
         loaded = builder.load(builder.bitcast(first, short.as_pointer()), align=8)
-        return _shuffle(builder, loaded, loaded, (source(lane, count) for lane in range(WIDTH)))
+        return _shuffle(builder, loaded, loaded, (lane % count.count for lane in range(WIDTH)))
 
-    return intrinsic(lambda context, a, offset, count: (_REAL(a, types.intp, count), generate))
+    return _REAL(array, types.intp, count), generate
 
 
-repeated = _spreader(lambda lane, count: lane * count // WIDTH)
-"""a a b b c c d d from four real numbers, as `numpy.repeat`. The count is a tuple's length."""
-tiled = _spreader(lambda lane, count: lane % count)
-"""a b c d a b c d, as `numpy.tile`."""
+@intrinsic
+def leaders(context: Any, value: Any, count: Any) -> Any:
+    """a a a a e e e e from real lanes a to h, in runs of a tuple's length."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        firsts = (lane - lane % count.count for lane in range(WIDTH))
+        return _shuffle(builder, values[0], values[0], firsts)
+
+    return _REAL(value, count), generate
 
 
 @intrinsic

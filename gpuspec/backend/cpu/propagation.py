@@ -32,6 +32,8 @@ class Solver(NamedTuple):
 
     first_block: Integers
     """[group + 1]."""
+    order: Integers
+    """[group] in which a sweep takes them."""
     first_reader: Integers
     """[group + 1]."""
     readers: Integers
@@ -121,7 +123,7 @@ def _expectation(terms: Terms, operator: int, wave: Floats, work: Work) -> Lanes
 def _add_by_drive(value: Lanes, room: Floats, out: Complexes) -> None:
     put(room, 0, value)
     for lane in range(WIDTH):
-        out[lane % out.size] += complex(element(room, lane), element(room, WIDTH + lane))
+        out[lane * out.size // WIDTH] += complex(element(room, lane), element(room, WIDTH + lane))
 
 
 @called
@@ -225,7 +227,7 @@ def _iterate(terms: Terms, solver: Solver, rule: Rule, work: Work, drive: Floats
     for sweep in range(MAX_SWEEPS):
         allowed = rule.tolerance if sweep < PATIENT_SWEEPS else max(rule.tolerance, ROUNDING)
         before = renewals
-        for group in range(pending.size):
+        for group in solver.order:
             if pending[group] <= allowed:
                 continue
             pending[group] = 0.0

@@ -74,13 +74,13 @@ class Layout:
     def to_lanes(self, values: Array) -> Array:
         """[..., block, lane] from [drive, ..., channel]."""
         idle = np.zeros((self.copies - self.drives, *values.shape[1:]))
-        lanes = np.moveaxis(self.by_slot(np.concatenate([values, idle])), 0, -1)
+        lanes = np.moveaxis(self.by_slot(np.concatenate([values, idle])), 0, -2)
         return lanes.reshape(*lanes.shape[:-2], WIDTH)
 
     def from_lanes(self, parts: Floats) -> Complexes:
         """[drive, ..., channel] from [..., block, real or imaginary, lane]."""
         lanes = parts[..., 0, :] + 1j * parts[..., 1, :]
-        split = lanes.reshape(*lanes.shape[:-1], self.slots, self.copies)
+        split = lanes.reshape(*lanes.shape[:-1], self.copies, self.slots).swapaxes(-1, -2)
         return np.moveaxis(split[..., self.block_of, self.slot_of, : self.drives], -1, 0)
 
     def drives_last(self, values: Complexes) -> Complexes:
@@ -136,9 +136,9 @@ def _terms(layout: Layout, operators: list[Sequence[Term]]) -> tuple[Terms, Inte
         ),
         rows=(spans + np.array([0, ROWS_AT_ONCE - 1])) // ROWS_AT_ONCE * ROWS_AT_ONCE,
         first_link=before[:, None] + np.array(within),
-        offsets=(read * layout.padded_rows + layout.half + 1) * LINE + shift * layout.copies,
+        offsets=(read * layout.padded_rows + layout.half + 1) * LINE + shift,
         components=component.copy(),
-        weights=_aligned(np.repeat(np.concatenate(weights), layout.copies, axis=1)),
+        weights=_aligned(np.tile(np.concatenate(weights), layout.copies)),
         half=(0,) * layout.half,
     )
     coupling = links[first_term[COUPLING] : first_term[COUPLING + 1]]
@@ -164,7 +164,16 @@ def _rotations(layout: Layout, evolution: Evolution, first_block: Integers) -> F
         ordered = by_both.transpose(1, 0, 2, 4, 5, 3)  # side, stage, out, x, slot of x, slot of out
         for room, first, end in zip(matrices, first_block, first_block[1:], strict=False):
             room[:, :, : end - first, : end - first] = ordered[:, :, first:end, first:end]
-    return _parts(np.repeat(matrices, layout.copies, axis=-1))
+    return _parts(np.tile(matrices, layout.copies))
+
+
+def _sweep_order(count: int, read: Integers, readers: Integers) -> Integers:
+    """Each group follows the earlier ones that it reads at once, while they are in the cache."""
+    turns = np.arange(count)
+    earlier = read < readers
+    latest = np.full(count, -1)
+    np.maximum.at(latest, readers[earlier], read[earlier])
+    return np.argsort(np.where(latest < 0, turns, latest), kind="stable")
 
 
 def _solver(layout: Layout, evolution: Evolution, coupled_blocks: Integers) -> Solver:
@@ -174,6 +183,7 @@ def _solver(layout: Layout, evolution: Evolution, coupled_blocks: Integers) -> S
     read, readers = np.unique(coupled_groups[:, ::-1], axis=0).T
     return Solver(
         first_block,
+        _sweep_order(first_block.size - 1, read, readers),
         np.searchsorted(read, np.arange(first_block.size)),
         readers.copy(),
         *_factor_tables(layout, evolution),
@@ -182,7 +192,7 @@ def _solver(layout: Layout, evolution: Evolution, coupled_blocks: Integers) -> S
 
 
 def _record(layout: Layout, evolution: Evolution, start: Progress) -> Record:
-    reference = np.repeat(layout.by_slot(evolution.reference), layout.copies, axis=-1)
+    reference = np.tile(layout.by_slot(evolution.reference), layout.copies)
     first, end = _filled(evolution.probes.any(axis=0))
     return Record(
         stride=evolution.stride,
@@ -240,8 +250,8 @@ class LaneLoop(TimeLoop):
     def _drive_lanes(self, stop: int) -> Floats:
         """[step, stage, component, lane] of the steps to come."""
         layout, coming = self._layout, self._drives[:, self.done : stop]
-        lanes = _zeros(*coming.shape[1:], layout.slots, layout.copies)
-        lanes[..., : layout.drives] = np.moveaxis(coming, 0, -1)[..., None, :]
+        lanes = _zeros(*coming.shape[1:], layout.copies, layout.slots)
+        lanes[..., : layout.drives, :] = np.moveaxis(coming, 0, -1)[..., None]
         return lanes.reshape(*coming.shape[1:], WIDTH)
 
     def advance(self, stop: int) -> bool:
