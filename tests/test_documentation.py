@@ -5,7 +5,9 @@ import runpy
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy.special import gamma
 
 import gpuspec as gs
 from tests.support.commands import run
@@ -68,6 +70,26 @@ def test_the_example_of_spin_orbit_partners(folder):
     assert found["spectrum"].beta["5s"].min() < 0.5
     assert found["ratio"].max() > 3 and found["ratio"][-1] < 1.5
     assert (folder / "spin_orbit.png").exists()
+
+
+@pytest.mark.slow
+def test_the_example_of_rabbitt(folder):
+    """Against the asymptotic phases of Dahlström et al., Chem. Phys. 414, 53 (2013).
+
+    They hold for fast electrons, here from 11 eV on.
+    """
+    found = example("rabbitt.py")
+    omega, energy = found["omega"], found["centres"]
+
+    def phase(photon):
+        k, kappa = np.sqrt(2 * energy), np.sqrt(2 * (energy - photon))
+        x = 1j * (1 / kappa - 1 / k)
+        long_range = 1j * (kappa - k) * (kappa**2 + k**2) / (2 * kappa**2 * k**2) * gamma(1 + x)
+        powers = (2 * kappa) ** (1j / kappa) / (2 * k) ** (1j / k) / np.abs(kappa - k) ** x
+        return np.angle(powers * (gamma(2 + x) + long_range))
+
+    asymptotic = (phase(-omega) - phase(omega)) / (2 * omega)
+    assert found["continuum_continuum"][2:] == pytest.approx(asymptotic[2:], rel=0.1)
 
 
 def test_the_example_of_three_bases(folder, capsys):

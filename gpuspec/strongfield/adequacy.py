@@ -91,10 +91,8 @@ def spectrum_warnings(outcome: Outcome, spectrum: Photoelectrons, ionized: float
         return
     found = np.trapezoid(np.sum(np.abs(spectrum.amplitudes) ** 2, axis=1), spectrum.energies)
     if not abs(found - ionized) <= FLUX_SHARE * ionized + _LEAK_NOISE:
-        cause = "The surface is too close to the atom"
-        if found < ionized:
-            cause = "The yield probably includes Rydberg states that reached the absorber"
         yield (
             f"The spectrum from the surface flux adds up to {found:.3g}, but the yield is "
-            f"{ionized:.3g}. {cause}. Raise the surface radius."
+            f"{ionized:.3g}. Either the box is too small for the yield to tell Rydberg states from "
+            "slow electrons, or the surface is within the quiver motion. Raise the surface radius."
         )

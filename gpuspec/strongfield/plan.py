@@ -162,6 +162,11 @@ def _spacing(scales: Scales) -> float:
     return min(1.3 / scales.momentum, 1.0 / scales.decay, 2.0)
 
 
+def _threshold_photons(scales: Scales) -> float:
+    """How many it takes to ionize."""
+    return (scales.binding + scales.ponderomotive) / scales.frequency
+
+
 def _l_max(pulse: Pulse, scales: Scales, l: int, gauge: str, free_radius: float, flux: bool) -> int:
     """For a linear pulse it is rounded up, so that the channels fill groups of eight lanes."""
     peak, quiver = scales.peak_potential, scales.quiver
@@ -171,7 +176,7 @@ def _l_max(pulse: Pulse, scales: Scales, l: int, gauge: str, free_radius: float,
     if flux:  # electrons gain l on their longer way
         waves = 1.25 * waves - 1.5
     if not pulse.linear:  # each photon of a circular field adds to l
-        return math.ceil(l + 1.35 * waves - 2)
+        return math.ceil(l + max(1.35 * waves - 2, waves + _threshold_photons(scales) / 2))
     return 8 * math.ceil((l + waves + 1) / 8) - 1
 
 
