@@ -17,7 +17,7 @@ from gpuspec.units import W_cm2, nm
 
 
 def _pulse(wavelength: float = 800, intensity: float = 1e14, **more: Any) -> gs.Pulse:
-    shape = {"cycles": 10} | more
+    shape: dict[str, Any] = {"cycles": 10} | more
     return gs.Pulse(wavelength=wavelength * nm, intensity=intensity * W_cm2, **shape)
 
 

@@ -32,6 +32,12 @@ FLOOR = 1e-100
 """Added to S ψ. It keeps the empty part of a box out of the subnormal numbers, which are slow."""
 
 
+def nonzero_rows(array: Floats) -> tuple[int, int]:
+    """The first row that is not zero, and the one after the last."""
+    rows = np.nonzero(array)[0]
+    return (int(rows[0]), int(rows[-1]) + 1) if rows.size else (0, 0)
+
+
 class Term(NamedTuple):
     """ψ → band ψ matrixᵀ. An operator is a sum of such terms."""
 

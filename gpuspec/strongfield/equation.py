@@ -224,4 +224,5 @@ class Outcome:
         """[time, ...] from the start, of an `integrand` [step, stage, ...]."""
         plan, weights = self.equation.plan, self.equation.rule.weights
         by_step = plan.step * np.tensordot(integrand, weights, (1, 0))
-        return np.cumsum(np.insert(by_step, 0, 0, axis=0), axis=0, dtype=float)[:: plan.stride]
+        running = np.cumsum(np.insert(by_step, 0, 0, axis=0), axis=0)
+        return np.asarray(running[:: plan.stride], float)

@@ -1,10 +1,8 @@
 """The field-free part P of an implicit step, as one factorised band for each kind of channel."""
 
-from functools import reduce
-
 import numpy as np
 
-from gpuspec.backend.arrays import Complexes, Integers
+from gpuspec.backend.arrays import Array, Complexes, Integers
 from gpuspec.strongfield.bands import Operator
 from gpuspec.strongfield.model import Model
 
@@ -26,7 +24,7 @@ def decouple(model: Model, operator: Operator) -> tuple[Complexes, list[Complexe
     if not model.coupled:
         channels = [block[0, 0] for block in model.blocks]
         terms = (band[:, :, None] * matrix.diagonal()[channels] for band, matrix in operator)
-        return reduce(np.add, terms), []
+        return np.asarray(sum(terms), complex), []
 
     shared = next(band for band, matrix in operator if np.triu(matrix, 1).any())
     coupling = sum(matrix for band, matrix in operator if np.array_equal(band, shared))
@@ -35,7 +33,7 @@ def decouple(model: Model, operator: Operator) -> tuple[Complexes, list[Complexe
     for (channels,) in model.blocks:
         within = np.ix_(channels, channels)
         values[channels], vectors[within] = np.linalg.eig(np.asarray(coupling)[within])
-    bands = shared[:, :, None] * values
+    bands: Array = shared[:, :, None] * values
     for band, matrix in operator:
         if not np.array_equal(band, shared):
             bands += band[:, :, None] * matrix.diagonal()

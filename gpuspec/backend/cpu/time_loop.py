@@ -11,7 +11,7 @@ from gpuspec.backend.cpu.channel_blocks import LINE, ROWS_AT_ONCE, TILE, Terms
 from gpuspec.backend.cpu.jit import scratch
 from gpuspec.backend.cpu.lanes import WIDTH
 from gpuspec.backend.cpu.propagation import COUPLING, Record, Rule, Solver, Work
-from gpuspec.backend.evolution import STAGES, Evolution, Progress, Term, TimeLoop
+from gpuspec.backend.evolution import STAGES, Evolution, Progress, Term, TimeLoop, nonzero_rows
 
 _IDLE = -1
 """In place of a channel."""
@@ -35,12 +35,6 @@ def _aligned(values: Floats) -> Floats:
 def _parts(values: Complexes) -> Floats:
     """[..., real or imaginary, last axis]."""
     return _aligned(np.stack([values.real, values.imag], axis=-2))
-
-
-def _filled(rows: Array) -> tuple[int, int]:
-    """The range that holds all true `rows`."""
-    (indices,) = np.nonzero(rows)
-    return (int(indices[0]), int(indices[-1]) + 1) if indices.size else (0, 0)
 
 
 class Layout:
@@ -128,7 +122,7 @@ def _terms(layout: Layout, operators: list[Sequence[Term]]) -> tuple[Terms, Inte
     before = np.cumsum([0, *map(len, links[:-1])])
     within = [np.searchsorted(own[:, 0], np.arange(layout.blocks + 1)) for own in links]
     _, read, shift, component = np.concatenate(links).T
-    spans = np.array([_filled(term.band.any(axis=1)) for term in terms])
+    spans = np.array([nonzero_rows(term.band) for term in terms])
     packed = Terms(
         first_term=first_term,
         bands=np.pad(
@@ -193,7 +187,7 @@ def _solver(layout: Layout, evolution: Evolution, coupled_blocks: Integers) -> S
 
 def _record(layout: Layout, evolution: Evolution, start: Progress) -> Record:
     reference = np.tile(layout.by_slot(evolution.reference), layout.copies)
-    first, end = _filled(evolution.probes.any(axis=0))
+    first, end = nonzero_rows(evolution.probes.T)
     return Record(
         stride=evolution.stride,
         reference=_aligned(reference.swapaxes(0, 1)),

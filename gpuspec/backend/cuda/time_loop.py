@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from gpuspec.backend import evolution as rules
-from gpuspec.backend.arrays import Array, Floats, Integers
+from gpuspec.backend.arrays import Array, Integers
 from gpuspec.backend.cuda.launch import WARP, Argument, Launcher
-from gpuspec.backend.evolution import STAGES, Evolution, Progress, TimeLoop
+from gpuspec.backend.evolution import STAGES, Evolution, Progress, TimeLoop, nonzero_rows
 from gpuspec.backend.interface import Backend
 
 LARGEST_BLOCK = 256
@@ -36,12 +36,6 @@ def _upload(gpu: Launcher, values: ArrayLike, dtype: DTypeLike = np.float64) -> 
     return gpu.xp.asarray(np.ascontiguousarray(values, dtype))
 
 
-def _nonzero_rows(array: Floats) -> tuple[int, int]:
-    """The first row that is not zero, and the one after the last."""
-    (rows,) = np.nonzero(array.reshape(len(array), -1).any(axis=1))
-    return (int(rows[0]), int(rows[-1]) + 1) if rows.size else (0, 0)
-
-
 def _offsets(counts: ArrayLike) -> Integers:
     return np.concatenate([[0], np.cumsum(counts, dtype=int)])
 
@@ -64,7 +58,7 @@ def _operators(gpu: Launcher, evolution: Evolution, order: Integers) -> tuple[Ar
     return (
         _upload(gpu, _offsets([len(operator) for operator in operators]), np.int32),
         _upload(gpu, [term.band.T for term in terms]),
-        _upload(gpu, [_nonzero_rows(term.band) for term in terms], np.int32),
+        _upload(gpu, [nonzero_rows(term.band) for term in terms], np.int32),
         _upload(gpu, _offsets([len(term.matrices) for term in terms]), np.int32),
         _upload(gpu, stacked.indptr, np.int32),
         _upload(gpu, stacked.indices, np.int32),
@@ -108,7 +102,7 @@ def _recorder(gpu: Launcher, evolution: Evolution, order: Integers) -> tuple[Arg
         len(evolution.probes),
         _upload(gpu, evolution.reference[:, order]),
         _upload(gpu, evolution.probes),
-        _upload(gpu, [_nonzero_rows(probe) for probe in evolution.probes], np.int32),
+        _upload(gpu, [nonzero_rows(probe) for probe in evolution.probes], np.int32),
     )
 
 
