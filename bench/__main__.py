@@ -27,6 +27,7 @@ NAMES = [
     "startup",
     "memory",
     "measured",
+    "choices",
     "subshells",
     "heavy_atoms",
     "topbase",

@@ -212,7 +212,7 @@ class Outcome:
     def times(self) -> Floats:
         """Of the samples."""
         plan = self.equation.plan
-        return plan.step * plan.stride * np.arange(self.samples.norm.size)
+        return np.asarray(plan.step * plan.stride * np.arange(self.samples.norm.size), float)
 
     @property
     def ponderomotive_phase(self) -> Floats:
