@@ -9,6 +9,7 @@ from typing import NotRequired, TypedDict, cast
 import click
 
 from gpuspec import progress
+from gpuspec.cli.grouped_help import Purpose, Topic, command, option
 from gpuspec.errors import CalculationError, InputError
 from gpuspec.version import __version__
 
@@ -103,11 +104,31 @@ def _print_device(device: _Device) -> None:
         click.echo(f"  {check['kernel']:<32}{error:>9}{times}{verdict}")
 
 
-@click.command()
-@click.option("--frequencies", type=click.IntRange(1, 20_000), default=4000, help="Per check.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@command(Purpose.TOOLS, first="")
+@option(
+    Topic.RUNNING,
+    "--frequencies",
+    type=click.IntRange(1, 20_000),
+    default=4000,
+    show_default=True,
+    help="How many photon energies each check of a GPU uses.",
+)
+@option(
+    Topic.OUTPUT,
+    "--json",
+    "as_json",
+    is_flag=True,
+    help="Print one JSON object in place of the text.",
+)
 def doctor(frequencies: int, as_json: bool) -> None:
-    """Versions, threads and devices. On a GPU, checks every kernel against the CPU."""
+    """Check the installation: versions, threads and GPUs.
+
+    On a GPU, it compares the result of every kernel with the CPU's.
+
+    \b
+    Example:
+      gpuspec doctor
+    """
     from gpuspec.backend.cuda.probe import load_cupy, version_text
 
     report = _host()

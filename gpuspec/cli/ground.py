@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Unpack
 
-import click
-
 import gpuspec as gs
 from gpuspec import checks
 from gpuspec.cli import options, quantities
+from gpuspec.cli.grouped_help import Purpose, Topic, command, option
 from gpuspec.cli.quantities import QUANTITY, Typed
 from gpuspec.errors import InputError
 
@@ -39,15 +38,29 @@ def _distances(text: str) -> list[float]:
     return np.linspace(start, stop, points).tolist()
 
 
-@click.command()
+@command(Purpose.COMMON, first="--method --configuration --relativistic -o --plot")
 @options.atom
 @options.hamiltonian
 @options.method
 @options.basis
-@click.option("--max-iterations", default=200, show_default=True, help="Of the SCF.")
+@option(
+    Topic.NUMERICS,
+    "--max-iterations",
+    default=200,
+    show_default=True,
+    help="The most steps that the ground state's iteration may take.",
+)
 @options.tolerance
-@click.option("--distance", metavar="R|R,R,...|FROM:TO:N", help="Makes ATOM a diatomic. In bohr.")
-@click.option("--states", default=1, show_default=True, help="How many states of the diatomic.")
+@option(
+    Topic.TARGET,
+    "--distance",
+    metavar="R|R,R,...|FROM:TO:N",
+    help="Makes ATOM a diatomic with one electron, whose nuclei are this far apart, in "
+    "bohr. 1:8:30 is 30 distances from 1 to 8.",
+)
+@option(
+    Topic.TARGET, "--states", default=1, show_default=True, help="How many states of the diatomic."
+)
 @options.backend
 @options.check
 @options.output
@@ -59,7 +72,16 @@ def ground(
     output: Output,
     **settings: Unpack[_GroundSettings],
 ) -> None:
-    """Total and orbital energies of ATOM, such as Be, Na+ or Zn2+, or of a diatomic like H2+."""
+    """The ground state: its total and orbital energies.
+
+    ATOM is an atom or an ion, such as Be, Na+ or Zn2+. With --distance it is a molecule with one
+    electron, such as H2+.
+
+    \b
+    Examples:
+      gpuspec ground Ne
+      gpuspec ground H2+ --distance 2 --states 3
+    """
     from gpuspec.ground.mean_field import TOLERANCE
 
     if distance is None:
@@ -73,11 +95,31 @@ def ground(
     output.deliver(gs.potential_curves(str(atom), _distances(distance), states))
 
 
-@click.command()
+@command(Purpose.SPECTROSCOPY, first="--shell --ionization --method --unit -o")
 @options.atom
-@click.option("--method", default="rsh", metavar="rsh|lrsh", show_default=True)
-@click.option("--shell", required=True, help='Such as 1s, or "2s up".')
-@click.option("--ionization", type=QUANTITY, required=True, help="Its energy, in eV or --unit.")
+@option(
+    Topic.METHOD,
+    "--method",
+    default="rsh",
+    metavar="rsh|lrsh",
+    show_default=True,
+    help="rsh: the range-separated hybrid, with mu in 1/bohr. lrsh: its local form, "
+    "whose mu has no unit.",
+)
+@option(
+    Topic.TARGET,
+    "--shell",
+    required=True,
+    metavar="SHELL",
+    help='The shell to be matched, such as 1s, or "2s up" for one spin.',
+)
+@option(
+    Topic.ENERGIES,
+    "--ionization",
+    type=QUANTITY,
+    required=True,
+    help="The ionization energy that it should have, in eV or --unit.",
+)
 @options.unit
 @options.basis
 @options.backend
@@ -91,7 +133,16 @@ def tune(
     output: Output,
     **settings: Unpack[options.Numerics],
 ) -> None:
-    """The mu at which a shell of ATOM has a given ionization energy."""
+    """The mu of rsh or lrsh that fits an ionization energy.
+
+    These methods join Hartree-Fock exchange at long range to the local-density approximation at
+    short range, and mu sets where. This finds the mu at which a shell of ATOM has the energy that
+    you give, for use as --mu in other commands.
+
+    \b
+    Example:
+      gpuspec tune He --shell 1s --ionization 24.59
+    """
     energy = quantities.energy("--ionization", ionization)
     output.deliver(gs.tune(atom, shell, energy, method, **settings))
 

@@ -10,6 +10,7 @@ import click
 from gpuspec.cli import doctor, ground, pulse, reproduce, response, rydberg, scan
 from gpuspec.cli.display import show_progress
 from gpuspec.cli.elsewhere import why_no_option
+from gpuspec.cli.grouped_help import GroupedCommands
 from gpuspec.cli.repeats import refuse_repeats
 from gpuspec.errors import GpuspecError, GpuspecWarning, InputError
 from gpuspec.version import __version__
@@ -21,7 +22,7 @@ class _Failure(click.ClickException):
         self.exit_code = status  # type: ignore[misc]
 
 
-class _Commands(click.Group):
+class _Commands(GroupedCommands):
     def main(self, *arguments: Any, **settings: Any) -> Any:
         # A console in, say, cp1252 has no Greek letters. It gets escapes in their place.
         for stream in sys.stdout, sys.stderr:
@@ -67,13 +68,17 @@ def _show_warning(message: Warning | str, *where: object, **more: object) -> Non
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="gpuspec")
 def main() -> None:
-    """Atomic photoionization spectra from B-spline linear response.
+    """Compute how atoms absorb light and lose electrons.
+
+    `gpuspec COMMAND --help` explains a command, with its most useful options first.
 
     \b
-    gpuspec spectrum Be --method rsh --mu 1.608 --from 9 --to 140 -o be.csv
+    Examples:
+      gpuspec spectrum Ne --from 22 --to 200 -o ne.csv --plot ne.png
+      gpuspec ground Ne
     """
 
 
-for _module in ground, response, rydberg, pulse, scan, reproduce, doctor:
+for _module in response, ground, rydberg, pulse, scan, reproduce, doctor:
     for _command in _module.COMMANDS:
         main.add_command(_command)

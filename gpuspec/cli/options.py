@@ -16,6 +16,7 @@ import click
 
 from gpuspec import checks
 from gpuspec.cli import quantities
+from gpuspec.cli.grouped_help import Topic, option
 from gpuspec.cli.quantities import QUANTITY, Typed
 from gpuspec.errors import InputError
 
@@ -162,6 +163,20 @@ def _method(
     return KohnSham(potential, kernel)
 
 
+def _method_for_thresholds(method: Method) -> Method:
+    """Refuses --thresholds with ci, before any fault is found in their shells or values."""
+    from gpuspec.ground import methods
+
+    is_given = click.get_current_context().params["text"] is not None
+    if is_given and isinstance(method, methods.CI):
+        raise InputError(
+            "The method ci has correlated thresholds of its own, which cannot be replaced. Leave "
+            "out --thresholds; with a core, --core-polarisation brings them closer to the "
+            "measured ones."
+        )
+    return method
+
+
 def _basis(
     knots: str | None, splines: int | None, order: int | None, rmax: float | None
 ) -> AutoBasis:
@@ -198,7 +213,7 @@ def _energies(
     return quantities.even_grid(start, stop, count)
 
 
-def _known_unit(context: click.Context, option: click.Parameter, text: str | None) -> str | None:
+def _known_unit(context: click.Context, param: click.Parameter, text: str | None) -> str | None:
     """--unit is checked even where nothing is typed in it."""
     from gpuspec.io.tables.unit_names import parse_unit
 
@@ -238,134 +253,302 @@ atom = grouped(
     "atom",
     _atom,
     click.argument("atom"),
-    click.option("--configuration", help='Such as "[Ne] 3p1".  [default: the observed one]'),
-    click.option("--unpolarised", is_flag=True, help="Share open shells evenly between spins."),
+    option(
+        Topic.TARGET,
+        "--configuration",
+        metavar="SHELLS",
+        help='The occupied shells, such as "[Ne] 3p1".  [default: the observed ground '
+        "configuration]",
+    ),
+    option(
+        Topic.TARGET,
+        "--unpolarised",
+        is_flag=True,
+        help="Share the electrons of an open shell evenly between the two spins. By default "
+        "their spins are parallel as far as they can be.",
+    ),
 )
 hamiltonian = grouped(
     "atom",
     _atom_with_hamiltonian,
-    click.option(
-        "--relativistic", is_flag=True, help="Use Dirac's equation, with shells such as 5p3/2."
+    option(
+        Topic.RELATIVITY,
+        "--relativistic",
+        is_flag=True,
+        help="Use Dirac's equation, which splits shells by j, as into 5p1/2 and 5p3/2. For "
+        "hf and lda.",
     ),
-    click.option(
+    option(
+        Topic.RELATIVITY,
         "--nucleus",
         metavar="finite|point",
-        help="[default: finite with --relativistic, else point]",
+        help="A Gaussian ball of charge, or a point.  [default: finite with --relativistic, "
+        "else point]",
     ),
-    click.option("--speed-of-light", type=float, help="In atomic units.  [default: 137.036]"),
+    option(
+        Topic.RELATIVITY,
+        "--speed-of-light",
+        type=float,
+        help="In atomic units, with --relativistic.  [default: 137.036]",
+    ),
 )
 """It goes below `atom`, whose result it changes."""
-form = click.option(
+form = option(
+    Topic.METHOD,
     "--form",
     default="full",
     metavar="full|tda|bare",
-    help="Full response, Tamm-Dancoff, or independent particles.  [default: full]",
+    help="full: the whole response. tda: Tamm-Dancoff, without de-excitations. bare: "
+    "independent electrons.  [default: full]",
 )
-gauge = click.option("--gauge", default="length", metavar="length|velocity", show_default=True)
-max_n = click.option("--max-n", default=10, show_default=True, help="Where Rydberg series stop.")
-check = click.option(
-    "--check", is_flag=True, help="Repeat in a larger basis, and report the change as the error."
+gauge = option(
+    Topic.METHOD,
+    "--gauge",
+    default="length",
+    metavar="length|velocity",
+    show_default=True,
+    help="The form of the coupling to the light. Both give the same in an exact theory.",
 )
-unit = click.option(
+max_n = option(
+    Topic.RESULTS,
+    "--max-n",
+    default=10,
+    show_default=True,
+    help="Follow each series of resonances up to this principal quantum number.",
+)
+check = option(
+    Topic.NUMERICS,
+    "--check",
+    is_flag=True,
+    help="Repeat in a larger basis, and report the change as the numerical error. It is "
+    "not the error of the method.",
+)
+unit = option(
+    Topic.ENERGIES,
     "--unit",
     metavar="UNIT",
     callback=_known_unit,
-    help=f"Of energies that have none of their own, as 25eV has: {UNITS}.  [default: eV]",
+    help=f"Of energies typed without one (25eV has its own): {UNITS}.  [default: eV]",
 )
-backend = click.option(
-    "--backend", default="auto", metavar="auto|cpu|cuda", help="cuda:1 is the second GPU."
+backend = option(
+    Topic.RUNNING,
+    "--backend",
+    default="auto",
+    metavar="auto|cpu|cuda",
+    help="Compute on the CPU or on an NVIDIA GPU; cuda:1 is the second GPU.  [default: auto]",
 )
-threads = click.option("--threads", type=int, help="CPU threads.  [default: all]")
-tolerance = click.option(
-    "--tolerance", type=float, help="Of the SCF, 1e-12 to 1e-3 Ha.  [default: 1e-9]"
+threads = option(
+    Topic.RUNNING,
+    "--threads",
+    type=int,
+    help="CPU threads.  [default: GPUSPEC_THREADS, else OMP_NUM_THREADS, else all cores]",
+)
+tolerance = option(
+    Topic.NUMERICS,
+    "--tolerance",
+    type=float,
+    help="When the ground state's iteration counts as converged, from 1e-12 to 1e-3 Ha "
+    "(hartree).  [default: 1e-9]",
 )
 adjustments = stacked(
+    grouped("method", _method_for_thresholds),
     grouped(
         "thresholds",
         quantities.thresholds,
-        click.option(
+        option(
+            Topic.METHOD,
             "--thresholds",
             "text",
             metavar="SHELL=E,...|relaxed",
-            help="Ionization energies, such as 3p=15.76,3s=29.24, or with relativity "
-            "3p3/2=15.76,3p1/2=15.94.  [default: orbital energies]",
+            help="Ionization energies to use, in eV or --unit: measured ones such as "
+            "3p=15.76,3s=29.24 (with relativity 3p3/2=15.76,3p1/2=15.94), or relaxed, for "
+            "the ion's total energy less the atom's. Not for ci.  [default: the orbital "
+            "energies]",
         ),
     ),
     tolerance,
 )
+"""It goes below `method`, whose result it checks."""
 
 
-def method_options(names: str, default: str, *more: Decorator) -> Decorator:
+def method_options(names: str, meanings: str, default: str, *more: Decorator) -> Decorator:
     """--method, which takes these `names`, and the options that go with it."""
     return grouped(
         "method",
         _method,
-        click.option("--method", metavar=names, help=f"[default: {default}]"),
-        click.option("--mu", type=float, help="Range parameter of rsh (1/bohr) or lrsh."),
-        click.option("--correlation", metavar="pw92|vwn", help="For lda.  [default: pw92]"),
-        click.option("--potential", metavar="lda|oep|exact|FILE", help="A Kohn-Sham potential."),
-        click.option("--kernel", metavar="none|hartree|aldax|alda|exx|hybrid", help="Its kernel."),
+        option(Topic.METHOD, "--method", metavar=names, help=f"{meanings}  [default: {default}]"),
+        option(
+            Topic.METHOD,
+            "--mu",
+            type=float,
+            help="The range parameter, which rsh and lrsh need. In rsh it is in 1/bohr, and "
+            "exchange is Hartree-Fock's beyond about 1/mu: 0 gives lda. In lrsh it has no "
+            "unit. `gpuspec tune` finds one.",
+        ),
+        option(
+            Topic.METHOD,
+            "--correlation",
+            metavar="pw92|vwn",
+            help="For lda, the fit to the electron gas: Perdew-Wang or Vosko-Wilk-Nusair.  "
+            "[default: pw92]",
+        ),
+        option(
+            Topic.METHOD,
+            "--potential",
+            metavar="lda|oep|exact|FILE",
+            help="In place of --method, one local (Kohn-Sham) potential for all electrons. oep: "
+            "the optimised effective potential of exact exchange. exact: for two electrons. "
+            "FILE: a table of r and v.  [default with --kernel: oep]",
+        ),
+        option(
+            Topic.METHOD,
+            "--kernel",
+            metavar="none|hartree|aldax|alda|exx|hybrid",
+            help="How the electrons in that potential interact in a linear response. hartree: by "
+            "repulsion alone. aldax: also by local exchange. alda: also by local "
+            "correlation. exx (exact exchange) and hybrid (of exx and alda) are for two "
+            "electrons.  [default with --potential: alda]",
+        ),
         *more,
     )
 
 
-mean_field = method_options("lda|hf|rsh|lrsh|rsh-exx", "hf")
+_MEAN_FIELDS = (
+    "How the electrons interact. hf: Hartree-Fock, whose response is also called "
+    "TDHF or RPAE. lda: the local-density approximation. rsh: a range-separated "
+    "hybrid of the two, with --mu. lrsh: the same with a range that follows the "
+    "density. rsh-exx: rsh with a local potential, for one or two electrons."
+)
+mean_field = method_options("lda|hf|rsh|lrsh|rsh-exx", _MEAN_FIELDS, "hf")
 method = method_options(
     "lda|hf|rsh|lrsh|rsh-exx|ci",
+    f"{_MEAN_FIELDS} ci: configuration interaction, which correlates two outer electrons, "
+    "as in He or Be.",
     "hf",
-    click.option(
+    option(
+        Topic.METHOD,
         "--initial-term",
         metavar="1S|3S",
-        help="For ci, with a --configuration such as 1s2s.  [default: the lower one]",
+        help="For ci, the singlet or the triplet of a --configuration such as 1s2s.  "
+        "[default: the lower one]",
     ),
-    click.option(
+    option(
+        Topic.METHOD,
         "--core-polarisation",
         "--core-polarization",
         is_flag=True,
-        help="For ci: let the two electrons polarise the core.",
+        help="For ci: let the two outer electrons polarise the closed shells.",
     ),
 )
 basis = grouped(
     "basis",
     _basis,
-    click.option("--knots", metavar="graded|uniform", help="[default: graded]"),
-    click.option("--splines", type=int, help="Number of B-splines.  [default: as needed]"),
-    click.option("--order", type=int, help="Their degree plus one.  [default: 8]"),
-    click.option("--rmax", type=float, help="Box radius in bohr.  [default: as needed]"),
+    option(
+        Topic.NUMERICS,
+        "--knots",
+        metavar="graded|uniform",
+        help="The radial grid: denser near the nucleus, or even.  [default: graded]",
+    ),
+    option(
+        Topic.NUMERICS,
+        "--splines",
+        type=int,
+        help="How many B-splines, the piecewise polynomials that make up each radial "
+        "function.  [default: as needed]",
+    ),
+    option(
+        Topic.NUMERICS, "--order", type=int, help="The B-splines' degree plus one.  [default: 8]"
+    ),
+    option(
+        Topic.NUMERICS,
+        "--rmax",
+        type=float,
+        help="The radius of the box that holds the atom, in bohr.  [default: as needed]",
+    ),
 )
 energies = grouped(
     "energies",
     _energies,
-    click.option("--from", "start", type=QUANTITY, help="First energy of an even grid."),
-    click.option("--to", "stop", type=QUANTITY, help="Its last energy."),
-    click.option("--points", type=int, help="Its size.  [default: 2000]"),
-    click.option("--energies", metavar="LIST|FILE", help="Such as 20,40,50, or a table."),
+    option(
+        Topic.ENERGIES,
+        "--from",
+        "start",
+        type=QUANTITY,
+        help="The first energy of an even grid, in eV or with a unit, as in 1.5keV.",
+    ),
+    option(Topic.ENERGIES, "--to", "stop", type=QUANTITY, help="The last energy of that grid."),
+    option(
+        Topic.ENERGIES,
+        "--points",
+        type=int,
+        help="How many energies lie on the grid from --from to --to.  [default: 2000]",
+    ),
+    option(
+        Topic.ENERGIES,
+        "--energies",
+        metavar="LIST|FILE",
+        help="In place of a grid, a list such as 20,40,50, or a file with a column of energies.",
+    ),
     unit,
 )
-output = grouped(
-    "output",
-    _output,
-    click.option("-o", "--output", metavar="FILE", help="Write the result to .csv, .json or .npz."),
-    click.option("--plot", metavar="FILE", help="Draw it to a .png, .pdf or .svg file."),
-    click.option("--json", "as_json", is_flag=True, help="Print it as one JSON object."),
-)
+
+
+def output_options(formats: str) -> Decorator:
+    """Where the result goes, which may be a file of these `formats`."""
+    return grouped(
+        "output",
+        _output,
+        option(
+            Topic.OUTPUT,
+            "-o",
+            "--output",
+            metavar="FILE",
+            help=f"Write the result to a {formats} file.",
+        ),
+        option(
+            Topic.OUTPUT,
+            "--plot",
+            metavar="FILE",
+            help="Draw the result to a .png, .pdf or .svg file.",
+        ),
+        option(
+            Topic.OUTPUT,
+            "--json",
+            "as_json",
+            is_flag=True,
+            help="Print the whole result as one JSON object, in place of the summary.",
+        ),
+    )
+
+
+output = output_options(".csv, .json or .npz")
 sternheimer = stacked(
     form,
     gauge,
-    click.option(
+    option(
+        Topic.RESULTS,
         "--broadening",
         type=QUANTITY,
         default=0.0,
-        help="Imaginary part of the energies, in eV or --unit.",
+        help="Give every line this Lorentzian half width, in eV or --unit. It is the "
+        "imaginary part of the energies.  [default: 0]",
     ),
-    click.option(
+    option(
+        Topic.NUMERICS,
         "--boundary",
         default="exact",
         metavar="NAME",
-        help="exact, coulomb, approximate-coulomb, plane-wave or hard-wall.  [default: exact]",
+        help="The outgoing wave at the edge of the box: exact, coulomb, approximate-coulomb, "
+        "plane-wave, or hard-wall, which needs --broadening.  [default: exact]",
     ),
-    click.option(
-        "--solver", default="auto", metavar="auto|banded|iterative|poles|dense", show_default=True
+    option(
+        Topic.NUMERICS,
+        "--solver",
+        default="auto",
+        metavar="auto|banded|iterative|poles|dense",
+        show_default=True,
+        help="How the linear equations are solved. auto takes iterative for few energies or "
+        "X-rays, and banded for many.",
     ),
     backend,
     threads,

@@ -10,6 +10,7 @@ import click
 
 import gpuspec as gs
 from gpuspec.cli import options, quantities
+from gpuspec.cli.grouped_help import Purpose, Topic, command, option
 from gpuspec.cli.pulse_colours import pulse_options, with_plain_values
 from gpuspec.cli.pulse_targets import Gaussians, chosen_target, gaussian_options, numbers
 from gpuspec.cli.quantities import QUANTITY, Typed
@@ -53,46 +54,140 @@ def _automatic_checkpoint() -> str:
     return Unasked(f"gpuspec-{digest[:10]}.checkpoint")
 
 
-@click.command()
+@command(Purpose.STRONG_FIELDS, first="--wavelength --intensity --cycles -o --plot")
 @click.argument("target")
 @pulse_options
 @options.unit
-@click.option("--gauge", metavar="length|velocity", help="[default: velocity where it applies]")
-@click.option(
+@option(
+    Topic.METHOD,
+    "--gauge",
+    metavar="length|velocity",
+    help="The form of the coupling to the field.  [default: velocity where it applies]",
+)
+@option(
+    Topic.RESULTS,
     "--photoelectrons",
     "--ati",
     is_flag=True,
-    help="Their spectrum by the window operator, in a large box.",
+    help="Add the electrons' energy spectrum (above-threshold ionization), by the window "
+    "operator. It needs a large box, and so takes longer.",
 )
-@click.option("--surface-flux", is_flag=True, help="Their spectrum from the flux, in a small box.")
-@click.option("--surface-radius", type=float, help="Where the flux is taken, in bohr.")
-@click.option("--window-width", type=QUANTITY, help="The spectrum's resolution, in eV or --unit.")
-@click.option("--initial", help="The initial state, such as 2p or 1sigma_u.")
-@click.option("--m", default=0, help="Its magnetic quantum number.")
+@option(
+    Topic.RESULTS,
+    "--surface-flux",
+    is_flag=True,
+    help="For an atom: add that spectrum from the flux through a sphere instead, in a small box.",
+)
+@option(
+    Topic.RESULTS,
+    "--surface-radius",
+    type=float,
+    help="The radius of that sphere, in bohr.  [default: from the pulse]",
+)
+@option(
+    Topic.RESULTS,
+    "--window-width",
+    type=QUANTITY,
+    help="The spectrum's resolution, in eV or --unit.  [default: from the box; no "
+    "smoothing with --surface-flux]",
+)
+@option(
+    Topic.TARGET,
+    "--initial",
+    metavar="STATE",
+    help="The electron's initial state, such as 2p or 1sigma_u.  [default: the outermost "
+    "occupied one]",
+)
+@option(Topic.TARGET, "--m", default=0, help="Its magnetic quantum number.  [default: 0]")
 @options.method_options(
-    "lda|ks", "exact for one electron, the potential oep for closed shells, else lda"
+    "lda|ks",
+    "The potential in which an atom's electron moves. lda: the local-density approximation. "
+    "ks: that of --potential.",
+    "exact for one electron, the potential oep for closed shells, else lda",
 )
-@click.option("--distance", type=float, help="Of a diatomic's nuclei, in bohr.")
-@click.option(
+@option(
+    Topic.TARGET,
+    "--distance",
+    type=float,
+    help="Between a diatomic's nuclei, in bohr.  [default: 2]",
+)
+@option(
+    Topic.TARGET,
     "--model",
     default="3d",
     type=click.Choice(["3d", "1d", "1d-grid", "1d-gaussians"], case_sensitive=False),
+    help="For H2+: in space, or on a line in B-splines (1d), on a grid or in Gaussians.  "
+    "[default: 3d]",
 )
-@click.option("--softening", type=float, help="Of the 1D model.")
+@option(
+    Topic.TARGET,
+    "--softening",
+    type=float,
+    help="The parameter that rounds off the Coulomb potential of a 1d model, in atomic "
+    "units.  [default: what binds by 1.11118 Ha]",
+)
 @gaussian_options
-@click.option("--lifetimes", metavar="double|single|none|D0[,D1]", help="For Gaussians.")
-@click.option(
-    "--rmax", type=float, help="Box radius in bohr.  [this and the next four: from the pulse]"
+@option(
+    Topic.GAUSSIANS,
+    "--lifetimes",
+    metavar="double|single|none|D0[,D1]",
+    help="Gaussians cannot let an electron leave, so unbound states decay over an escape "
+    "length instead: two lengths from the pulse, one, none, or your own in bohr.  "
+    "[default: double]",
 )
-@click.option("--spacing", type=float, help="Of the knots, in bohr.")
-@click.option("--l-max", "--lmax", type=int)
-@click.option("--time-step", type=float, help="In atomic units.")
-@click.option("--absorber", type=float, help="Its width in bohr; 0 for none.")
-@click.option(
-    "--checkpoint", metavar="FILE", help="[default: one in this folder, until the run ends]"
+@option(
+    Topic.NUMERICS,
+    "--rmax",
+    type=float,
+    help="The radius of the box, in bohr.  [default: from the pulse]",
 )
-@click.option("--max-hours", default=2.0, show_default=True, help="A longer run is refused.")
-@click.option("--max-gb", default=8.0, show_default=True, help="So is a larger one.")
+@option(
+    Topic.NUMERICS,
+    "--spacing",
+    type=float,
+    help="Of the radial grid, in bohr.  [default: from the pulse]",
+)
+@option(
+    Topic.NUMERICS,
+    "--l-max",
+    "--lmax",
+    type=int,
+    help="The highest angular momentum.  [default: from the pulse]",
+)
+@option(
+    Topic.NUMERICS,
+    "--time-step",
+    type=float,
+    help="In atomic units, of 24.2 attoseconds.  [default: from the pulse]",
+)
+@option(
+    Topic.NUMERICS,
+    "--absorber",
+    type=float,
+    help="The width of the layer that removes electrons at the edge of the box, in bohr; "
+    "0 for none.  [default: from the pulse]",
+)
+@option(
+    Topic.RUNNING,
+    "--checkpoint",
+    metavar="FILE",
+    help="Where the run is saved as it goes. The same command resumes from it.  "
+    "[default: a file in this folder, removed at the end]",
+)
+@option(
+    Topic.RUNNING,
+    "--max-hours",
+    default=2.0,
+    show_default=True,
+    help="Refuse a run that is estimated to take longer.",
+)
+@option(
+    Topic.RUNNING,
+    "--max-gb",
+    default=8.0,
+    show_default=True,
+    help="Refuse a run that is estimated to need more gigabytes of memory.",
+)
 @options.backend
 @options.output
 def pulse(
@@ -113,9 +208,17 @@ def pulse(
     output: Output,
     **passed_on: Any,
 ) -> None:
-    """Ionization, harmonics and photoelectrons of TARGET in a strong pulse.
+    """Ionization, harmonics and photoelectrons in a laser pulse.
 
-    TARGET is an atom, a diatomic such as H2+, an XYZ file, or the table of a potential.
+    Solves the time-dependent Schrödinger equation. TARGET is an atom, of which one electron moves,
+    a diatomic such as H2+, a molecule's XYZ file, or the table of a potential. For several colours,
+    give a list such as --wavelength 800,400. Each option that shapes the pulse takes one value for
+    each colour, or one for all.
+
+    \b
+    Examples:
+      gpuspec pulse H --wavelength 400 --intensity 1e14 --cycles 4 --plot h.png
+      gpuspec pulse He --photon-energy 30 --intensity 1e14 --surface-flux
     """
     for source in filter(None, (target, checkpoint)):
         output.protect(source)
@@ -144,9 +247,11 @@ def pulse(
         Path(automatic).unlink()
 
 
-@click.command()
+@command(Purpose.STRONG_FIELDS, first="--basis --count --charge -o --plot")
 @click.argument("file")
-@click.option("--count", default=10, show_default=True, help="How many lines.")
+@option(
+    Topic.RESULTS, "--count", default=10, show_default=True, help="How many lines, from the lowest."
+)
 @gaussian_options
 @options.unit
 @options.backend
@@ -154,7 +259,22 @@ def pulse(
 def cis(
     file: str, count: int, gaussians: Gaussians, unit: str | None, backend: str, output: Output
 ) -> None:
-    """CIS excitation energies and transition dipoles of the molecule in an XYZ FILE."""
+    """A molecule's excitation energies and transition dipoles.
+
+    The method is configuration interaction with single excitations (CIS), for closed shells. FILE
+    has the geometry in the XYZ format, in angstrom. Needs the extra `molecules`.
+
+    \b
+    Example:
+      gpuspec cis h2.xyz --count 3
+
+    \b
+    where h2.xyz holds:
+      2
+      hydrogen
+      H 0 0 0
+      H 0 0 0.74
+    """
     output.protect(file)
     molecule = gs.Molecule(gs.read_xyz(file), **gaussians)
     output.deliver(gs.cis(molecule, count, backend=backend))

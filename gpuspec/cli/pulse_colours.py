@@ -10,6 +10,7 @@ import click
 import gpuspec as gs
 from gpuspec.cli import options, quantities
 from gpuspec.cli.colour_lists import Given, ListOf, checked_values, flag, values_by_option
+from gpuspec.cli.grouped_help import Topic, option
 from gpuspec.cli.quantities import QUANTITY, Typed, WithUnit
 from gpuspec.errors import InputError, warn
 
@@ -119,32 +120,49 @@ def with_plain_values(params: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _by_colour(name: str, item: click.ParamType, **settings: Any) -> options.Decorator:
-    return click.option(name, type=ListOf(item), multiple=True, **settings)
+    return option(Topic.PULSE, name, type=ListOf(item), multiple=True, **settings)
 
 
 pulse_options = options.grouped(
     "pulse",
     _pulse,
-    _by_colour(
-        "--photon-energy",
-        QUANTITY,
-        help="In eV or --unit. This and the next seven take one value for each colour, as a list "
-        "or repeated, or one for all.",
-    ),
-    _by_colour("--wavelength", QUANTITY, help="In nm."),
+    _by_colour("--photon-energy", QUANTITY, help="In place of --wavelength, in eV or --unit."),
+    _by_colour("--wavelength", QUANTITY, help="In nm, or with a unit, as in 1.8um."),
     _by_colour("--intensity", QUANTITY, help="At the peak, in W/cm2."),
-    _by_colour("--cycles", click.FLOAT, default=["10"], show_default=True),
+    _by_colour(
+        "--cycles",
+        click.FLOAT,
+        default=["10"],
+        show_default=True,
+        help="The pulse's length in optical cycles; for a gaussian envelope, the intensity's "
+        "full width at half maximum.",
+    ),
     _by_colour(
         "--envelope",
         click.STRING,
         default=["sin2"],
         metavar="sin2|trapezoid|gaussian",
         show_default=True,
+        help="The pulse's shape. A trapezoid rises and falls in one cycle.",
     ),
-    _by_colour("--phase", click.FLOAT, default=["0"], help="Of the carrier, in radians."),
-    _by_colour("--ellipticity", click.FLOAT, help="From -1 to 1; positive turns from z to x."),
-    _by_colour("--delay", QUANTITY, help="Of a colour's centre, in fs; positive is later."),
-    click.option(
-        "--field", metavar="FILE", help="A table of t and E, or t, Ez and Ex, in place of those."
+    _by_colour(
+        "--phase", click.FLOAT, default=["0"], help="Of the carrier wave, in radians.  [default: 0]"
+    ),
+    _by_colour(
+        "--ellipticity",
+        click.FLOAT,
+        help="From -1 to 1: 0 is linear along z, and 1 is circular, turning from z to x.  "
+        "[default: 0]",
+    ),
+    _by_colour(
+        "--delay",
+        QUANTITY,
+        help="Of a colour's centre against the others, in fs; positive is later.  [default: 0]",
+    ),
+    option(
+        Topic.PULSE,
+        "--field",
+        metavar="FILE",
+        help="Your own field, in place of a shaped pulse: a table of t and E, or of t, Ez and Ex.",
     ),
 )

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypedDict, TypeVar
 
-import click
-
 import gpuspec as gs
 from gpuspec.cli import options, quantities
+from gpuspec.cli.grouped_help import Topic, option
 from gpuspec.cli.quantities import QUANTITY, Typed
 from gpuspec.errors import InputError
 
@@ -91,19 +90,64 @@ def _gaussians(
 gaussian_options = options.grouped(
     "gaussians",
     _gaussians,
-    click.option("--basis", help="Gaussians, such as 6-aug-cc-pVTZ+5K.  [default: aug-cc-pVDZ]"),
-    click.option("--charge", type=int, help="Of the molecule in an XYZ file."),
-    click.option("--diffuse", default=0, help="Even-tempered shells to add for each l."),
-    click.option("--kaufmann", type=int, help="Continuum functions to add for each l."),
-    click.option("--kaufmann-l", metavar="LIST", help="Those l.  [default: the basis's]"),
-    click.option(
-        "--ghost", multiple=True, metavar="X,Y,Z[:L,L[:N]]", help="A centre, in ångström."
+    option(
+        Topic.GAUSSIANS,
+        "--basis",
+        metavar="NAME",
+        help="The basis set, such as 6-31G or 6-aug-cc-pVTZ+5K, where +5K adds five Kaufmann "
+        "functions.  [default for an XYZ file: aug-cc-pVDZ]",
     ),
-    click.option("--overlap-cutoff", type=float, help="Against linear dependence."),
-    click.option(
-        "--energy-cutoff", type=QUANTITY, help="The largest orbital gap, in eV or --unit."
+    option(
+        Topic.TARGET, "--charge", type=int, help="Of the molecule in an XYZ file.  [default: 0]"
     ),
-    click.option("--direction", default="z", metavar="x|y|z|X,Y,Z", help="Of the field."),
+    option(
+        Topic.GAUSSIANS,
+        "--diffuse",
+        default=0,
+        help="How many ever wider Gaussians to add for each angular momentum.  [default: 0]",
+    ),
+    option(
+        Topic.GAUSSIANS,
+        "--kaufmann",
+        type=int,
+        help="How many of Kaufmann's Gaussians, which mimic the continuum, to add for each "
+        "angular momentum.  [default: 0, or 4 for 1d-gaussians]",
+    ),
+    option(
+        Topic.GAUSSIANS,
+        "--kaufmann-l",
+        metavar="LIST",
+        help="Those angular momenta, such as 0,1,2.  [default: the basis's]",
+    ),
+    option(
+        Topic.GAUSSIANS,
+        "--ghost",
+        multiple=True,
+        metavar="X,Y,Z[:L,L[:N]]",
+        help="Add a centre with no nucleus at X,Y,Z in angstrom, with N Kaufmann functions "
+        "(1) for each angular momentum L (0). May be repeated.",
+    ),
+    option(
+        Topic.GAUSSIANS,
+        "--overlap-cutoff",
+        type=float,
+        help="Drop combinations of Gaussians whose overlap eigenvalue is below this, as "
+        "nearly redundant.  [default for molecules: 1e-6]",
+    ),
+    option(
+        Topic.GAUSSIANS,
+        "--energy-cutoff",
+        type=QUANTITY,
+        help="Drop excitations between orbitals that are further apart than this, in eV or "
+        "--unit.  [default: keep all]",
+    ),
+    option(
+        Topic.TARGET,
+        "--direction",
+        default="z",
+        metavar="x|y|z|X,Y,Z",
+        help="Of the field, in the molecule's frame.  [default: z]",
+    ),
 )
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from gpuspec.cli.grouped_help import Purpose, Topic, command, option
 from gpuspec.errors import InputError
 
 
@@ -19,18 +20,41 @@ def _make_folder(name: str) -> Path:
     return folder
 
 
-@click.command()
+@command(Purpose.TOOLS, first="--list -o")
 @click.argument("names", nargs=-1, metavar="[NAME]...")
-@click.option(
-    "-o", "--output", default="reproduced", show_default=True, help="For figures and report.md."
+@option(
+    Topic.OUTPUT,
+    "-o",
+    "--output",
+    default="reproduced",
+    show_default=True,
+    metavar="FOLDER",
+    help="The folder for the figures and report.md.",
 )
-@click.option("--long", is_flag=True, help="Add the long strong-field figures.")
-@click.option("--list", "listing", is_flag=True, help="Only list the names.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@option(
+    Topic.RESULTS, "--long", is_flag=True, help="Add the strong-field figures, which take long."
+)
+@option(Topic.RESULTS, "--list", "listing", is_flag=True, help="Only list the names.")
+@option(
+    Topic.OUTPUT,
+    "--json",
+    "as_json",
+    is_flag=True,
+    help="Print one JSON object in place of the text.",
+)
 def reproduce(
     names: tuple[str, ...], output: str, long: bool, listing: bool, as_json: bool
 ) -> None:
-    """Recompute the papers. NAME is a table or figure, such as zapata2019-table1, or a paper."""
+    """Recompute the tables and figures of the source papers.
+
+    NAME is one table or figure, or a whole paper. With no NAME, all are computed but the long ones.
+    A report compares the numbers with the published ones.
+
+    \b
+    Examples:
+      gpuspec reproduce --list
+      gpuspec reproduce zapata2019-table1
+    """
     from gpuspec.atomic_files import check_writable, replacing
     from gpuspec.reproduce.catalogue import ITEMS, reports, select
     from gpuspec.reproduce.report import document

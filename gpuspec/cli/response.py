@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Unpack
 
-import click
-
 import gpuspec as gs
 from gpuspec.cli import options, quantities
+from gpuspec.cli.grouped_help import Purpose, Topic, command, option
 from gpuspec.cli.quantities import QUANTITY, Typed
 from gpuspec.errors import InputError
 
@@ -40,17 +39,32 @@ class _ResonanceSettings(options.AdjustedTheory):
     check: bool
 
 
-@click.command()
+@command(Purpose.COMMON, first="--from --to --method -o --plot")
 @options.atom
 @options.hamiltonian
 @options.method
 @options.adjustments
 @options.energies
-@click.option(
-    "--electron-energies", metavar="SHELL", help="The energies are those of its photoelectrons."
+@option(
+    Topic.ENERGIES,
+    "--electron-energies",
+    metavar="SHELL",
+    help="Take the energies as kinetic energies of the electrons from this shell, such "
+    "as 2p, and not as the photon's.",
 )
-@click.option("--angular", is_flag=True, help="Add asymmetry parameters and Wigner delays.")
-@click.option("--adaptive", is_flag=True, help="Add energies that resolve every resonance.")
+@option(
+    Topic.RESULTS,
+    "--angular",
+    is_flag=True,
+    help="Add each shell's asymmetry parameter beta, which gives the electrons' angular "
+    "distribution, and its Wigner time delay in attoseconds.",
+)
+@option(
+    Topic.RESULTS,
+    "--adaptive",
+    is_flag=True,
+    help="Add energies around every resonance up to --max-n, so that no narrow one is missed.",
+)
 @options.max_n
 @options.basis
 @options.sternheimer
@@ -62,7 +76,16 @@ def spectrum(
     output: Output,
     **settings: Unpack[_SpectrumSettings],
 ) -> None:
-    """Total and per-shell photoionization cross sections of ATOM."""
+    """Photoionization cross sections, in total and by shell.
+
+    How strongly ATOM absorbs light and loses an electron, in megabarns (1 Mb = 1e-18 cm2), against
+    the photon energy. ATOM is a symbol or a name from H to U, with any charge: Ne, argon, Be2+, H-.
+
+    \b
+    Examples:
+      gpuspec spectrum Ne --from 22 --to 200 -o ne.csv --plot ne.png
+      gpuspec spectrum Ar --energies 20,40,50 --method lda
+    """
     if energies is None:
         raise InputError("No photon energies. Add --from 10 --to 100, or --energies 20,40,50.")
     broadening = quantities.width("--broadening", broadening)
@@ -71,13 +94,15 @@ def spectrum(
     )
 
 
-@click.command()
+@command(Purpose.COMMON, first="--method --energies --unit -o --plot")
 @options.atom
 @options.hamiltonian
 @options.method
 @options.adjustments
 @options.energies
-@click.option("--imaginary", is_flag=True, help="Take the energies along the imaginary axis.")
+@option(
+    Topic.ENERGIES, "--imaginary", is_flag=True, help="Take the energies along the imaginary axis."
+)
 @options.basis
 @options.sternheimer
 @options.output
@@ -89,7 +114,17 @@ def polarizability(
     output: Output,
     **settings: Unpack[options.ResponseSettings],
 ) -> None:
-    """Static polarizability and C6 of ATOM, and the complex polarizability at any energies."""
+    """The dipole that an electric field induces in an atom.
+
+    Gives the static polarizability of ATOM, such as He or Na+, and the van der Waals coefficient C6
+    of two such atoms, in atomic units. With photon energies it adds the complex polarizability at
+    each.
+
+    \b
+    Examples:
+      gpuspec polarizability He
+      gpuspec polarizability Ne --energies 1064nm,532nm
+    """
     broadening = quantities.width("--broadening", broadening)
     if energies is None and (imaginary or broadening):
         raise InputError("--imaginary and --broadening need energies. Add --from and --to.")
@@ -101,18 +136,39 @@ def polarizability(
     )
 
 
-@click.command()
+@command(Purpose.COMMON, first="--count --term --method -o --plot")
 @options.atom
 @options.hamiltonian
 @options.method
 @options.adjustments
-@click.option(
-    "--term", help="Such as 1P, 3S or 2D; with relativity only J=1.  [default: the dipole's]"
+@option(
+    Topic.RESULTS,
+    "--term",
+    metavar="TERM",
+    help="The symmetry of the excited states, such as 1P, 3S or 2D; with relativity only "
+    "J=1.  [default: what one photon reaches]",
 )
-@click.option("--count", default=5, show_default=True, help="How many lines.")
-@click.option("--form", default="full", metavar="full|tda|bare|sma", show_default=True)
+@option(
+    Topic.RESULTS, "--count", default=5, show_default=True, help="How many lines, from the lowest."
+)
+@option(
+    Topic.METHOD,
+    "--form",
+    default="full",
+    metavar="full|tda|bare|sma",
+    show_default=True,
+    help="full: the whole response. tda: Tamm-Dancoff, without de-excitations. bare: "
+    "independent electrons. sma: the small-matrix approximation, with each "
+    "transition on its own.",
+)
 @options.gauge
-@click.option("--continuum", type=QUANTITY, help="Add the box's states up to this photon energy.")
+@option(
+    Topic.RESULTS,
+    "--continuum",
+    type=QUANTITY,
+    help="Add the box's discrete states above the threshold, up to this photon energy, "
+    "in eV or --unit.",
+)
 @options.unit
 @options.basis
 @options.backend
@@ -125,21 +181,43 @@ def lines(
     output: Output,
     **settings: Unpack[_LineSettings],
 ) -> None:
-    """Bound excitation energies and oscillator strengths of ATOM."""
+    """Absorption lines: their energies and oscillator strengths.
+
+    These are the transitions of ATOM, such as He or Na+, to its bound excited states.
+
+    \b
+    Examples:
+      gpuspec lines He --count 3
+      gpuspec lines He --term 3S --method ci --count 2
+    """
     top = 0.0 if continuum is None else quantities.energy("--continuum", continuum)
     output.compute(gs.lines, system=atom, continuum=top, **settings)
 
 
-@click.command()
+@command(Purpose.COMMON, first="--from --to --method -o --plot")
 @options.atom
 @options.hamiltonian
 @options.method
 @options.adjustments
-@click.option("--from", "start", type=QUANTITY, required=True, help="One end of the window.")
-@click.option("--to", "stop", type=QUANTITY, required=True, help="The other.")
+@option(
+    Topic.ENERGIES,
+    "--from",
+    "start",
+    type=QUANTITY,
+    required=True,
+    help="One end of the window of photon energies, in eV or with a unit, as in 1.5keV.",
+)
+@option(Topic.ENERGIES, "--to", "stop", type=QUANTITY, required=True, help="The other end.")
 @options.unit
 @options.max_n
-@click.option("--form", default="full", metavar="full|tda", show_default=True)
+@option(
+    Topic.METHOD,
+    "--form",
+    default="full",
+    metavar="full|tda",
+    show_default=True,
+    help="full: the whole response. tda: Tamm-Dancoff, without de-excitations.",
+)
 @options.basis
 @options.backend
 @options.check
@@ -152,7 +230,15 @@ def resonances(
     output: Output,
     **settings: Unpack[_ResonanceSettings],
 ) -> None:
-    """Positions, widths and Fano parameters of all resonances of ATOM in a window."""
+    """Resonances: their positions, widths and Fano shapes.
+
+    Finds the states of ATOM, such as Be or Ne, that lie in a window of photon energies and decay by
+    emitting an electron (autoionization). Fano's q gives the asymmetry of each peak.
+
+    \b
+    Example:
+      gpuspec resonances Ne --from 45 --to 52 --max-n 5
+    """
     low, high = sorted(quantities.window(start, stop))
     output.compute(gs.resonances, system=atom, low=low, high=high, **settings)
 

@@ -10,6 +10,7 @@ import click
 
 import gpuspec as gs
 from gpuspec.cli import options
+from gpuspec.cli.grouped_help import Purpose, Topic, command, option
 from gpuspec.errors import InputError
 
 if TYPE_CHECKING:
@@ -73,16 +74,60 @@ def _potential(path: str, output: Output) -> Potential:
     return gs.read_potential(path)
 
 
-@click.command()
+@command(Purpose.SPECTROSCOPY, first="--term --ionization --method -o --plot")
 @click.argument("source", metavar="FILE|ATOM")
-@click.option("--term", help="Only this term. For an atom, the one to compute.")
-@click.option("--ionization", metavar="9.32eV|fit", help="[default: the source's limit, else fit]")
-@click.option("--charge", type=float, help="Of the core.  [default: the source's, else 1]")
-@click.option("--degree", default=2, show_default=True, help="Of the polynomial in the energy.")
-@click.option("--lowest", type=int, help="Fit only so many levels of each series.")
-@click.option("--unit", metavar="UNIT", help=f"Where the file names none: {options.UNITS}.")
-@click.option("--count", type=int, help="For an atom: how many lines.  [default: 8 a series]")
-@click.option("--pprpa", is_flag=True, help="For an atom: use pp-TDA, not --method.")
+@option(
+    Topic.RESULTS,
+    "--term",
+    metavar="TERM",
+    help="The symmetry of the series, such as 1P or 3S.  [default: all in a file; for an "
+    "atom, what one photon reaches]",
+)
+@option(
+    Topic.RESULTS,
+    "--ionization",
+    metavar="9.32eV|fit",
+    help="The limit of the series: an energy with its unit, or fit.  [default: that of "
+    "the file or the atom, else fit]",
+)
+@option(
+    Topic.TARGET,
+    "--charge",
+    type=float,
+    help="The charge that the outer electron sees from afar.  [default: that of the file "
+    "or the atom, else 1]",
+)
+@option(
+    Topic.RESULTS,
+    "--degree",
+    default=2,
+    show_default=True,
+    help="Of the polynomial in the energy that is fitted to the defects.",
+)
+@option(
+    Topic.RESULTS,
+    "--lowest",
+    type=int,
+    help="Fit only so many levels of each series.  [default: all]",
+)
+@option(
+    Topic.ENERGIES,
+    "--unit",
+    metavar="UNIT",
+    help=f"Of the energies in a file that names none: {options.UNITS}.",
+)
+@option(
+    Topic.RESULTS,
+    "--count",
+    type=int,
+    help="For an atom: how many levels to compute.  [default: 8 for each series]",
+)
+@option(
+    Topic.METHOD,
+    "--pprpa",
+    is_flag=True,
+    help="For an atom: take the levels from `gpuspec pprpa`, in place of --method.",
+)
 @options.mean_field
 @options.basis
 @options.backend
@@ -101,7 +146,15 @@ def defects(
     output: Output,
     **settings: Unpack[options.Numerics],
 ) -> None:
-    """Quantum defects of the series in a table of levels, or of one computed for ATOM."""
+    """Quantum defects of Rydberg series, measured or computed.
+
+    A level's quantum defect is how far its effective quantum number lies below n. The levels come
+    from FILE, which is a table of n and energy or a NIST level table, or are computed for ATOM.
+
+    \b
+    Example:
+      gpuspec defects He --term 3S --plot defects.png
+    """
     from gpuspec.rydberg.defects import require_series_method
 
     limit = _limit(ionization, unit)
@@ -123,13 +176,34 @@ def defects(
         output.deliver(fit(gs.lines(atom, term, count, method=method, **settings)))
 
 
-@click.command()
+@command(Purpose.SCATTERING, first="--from --to --term -o --plot")
 @click.argument("target", metavar="ATOM|FILE")
-@click.option("--term", help="Such as 1S or 3P; for a potential, S, P, ...  [default: S]")
+@option(
+    Topic.RESULTS,
+    "--term",
+    metavar="TERM",
+    help="The spin and the partial wave, such as 1S or 3P; for a potential just S, P, "
+    "...  [default: the S wave]",
+)
 @options.mean_field
 @options.energies
-@click.option("--form", default="full", metavar="full|tda|bare|sma", show_default=True)
-@click.option("--wall", type=float, help="Use the levels of a box of this radius, in bohr.")
+@option(
+    Topic.METHOD,
+    "--form",
+    default="full",
+    metavar="full|tda|bare|sma",
+    show_default=True,
+    help="full: the whole response. tda: Tamm-Dancoff, without de-excitations. bare: "
+    "independent electrons. sma: the small-matrix approximation, with each "
+    "transition on its own.",
+)
+@option(
+    Topic.NUMERICS,
+    "--wall",
+    type=float,
+    help="Find the phases from the levels of a hard-walled box of this radius, in bohr, "
+    "and only at those levels.",
+)
 @options.basis
 @options.backend
 @options.output
@@ -144,7 +218,16 @@ def phases(
     backend: str,
     output: Output,
 ) -> None:
-    """Elastic phase shifts. ATOM is the target plus the electron; FILE is a potential."""
+    """Phase shifts of an electron that scatters elastically.
+
+    ATOM is the target together with the electron: He for e + He+, or H- for e + H. Its outer shell
+    must be an s shell. FILE is the table of a potential. The energies are the electron's, and the
+    phases are in radians.
+
+    \b
+    Example:
+      gpuspec phases He --term 3S --from 1 --to 20 --points 20
+    """
     energies = _required(energies)
     solve = partial(gs.phases, energies=energies, term=term, form=form, wall=wall, backend=backend)
     if (atom := _atom_or_file(target)) is not None:
@@ -153,11 +236,17 @@ def phases(
         output.deliver(solve(_potential(target, output)))
 
 
-@click.command()
+@command(Purpose.SCATTERING, first="--energies --method --l-max -o --plot")
 @click.argument("target", metavar="ATOM|FILE")
 @options.mean_field
 @options.energies
-@click.option("--l-max", default=10, show_default=True, help="The highest partial wave.")
+@option(
+    Topic.NUMERICS,
+    "--l-max",
+    default=10,
+    show_default=True,
+    help="The highest angular momentum in the sum over partial waves.",
+)
 @options.basis
 @options.backend
 @options.output
@@ -170,7 +259,16 @@ def scattering(
     backend: str,
     output: Output,
 ) -> None:
-    """Differential and total elastic cross sections, for the targets of `phases`."""
+    """Cross sections for the elastic scattering of an electron.
+
+    They are given by angle and, for a neutral target, in total. ATOM is the target together with
+    the electron: He for e + He+, or H- for e + H. FILE is the table of a potential. The energies
+    are the electron's.
+
+    \b
+    Example:
+      gpuspec scattering He --energies 2,5 --l-max 3
+    """
     energies = _required(energies)
     solve = partial(gs.scattering, energies=energies, l_max=l_max, backend=backend)
     if (atom := _atom_or_file(target)) is not None:
@@ -179,19 +277,55 @@ def scattering(
         output.deliver(solve(_potential(target, output)))
 
 
-@click.command()
+@command(Purpose.SPECTROSCOPY, first="--term --count --l-max -o --plot")
 @click.argument("atom")
-@click.option("--term", help="Such as 1P, 3S or 2D.  [default: the one that the dipole allows]")
-@click.option("--count", default=5, show_default=True, help="How many lines.")
-@click.option("--form", default="tda", metavar="tda|rpa", show_default=True)
-@click.option("--l-max", "--lmax", type=int, help="The highest l of the orbitals.  [default: 2]")
-@click.option("--series", metavar="average|ab|bb", help="For three electrons.")
+@option(
+    Topic.RESULTS,
+    "--term",
+    metavar="TERM",
+    help="The symmetry of the excited states, such as 1P, 3S or 2D.  [default: what one "
+    "photon reaches]",
+)
+@option(
+    Topic.RESULTS, "--count", default=5, show_default=True, help="How many lines, from the lowest."
+)
+@option(
+    Topic.METHOD,
+    "--form",
+    default="tda",
+    metavar="tda|rpa",
+    show_default=True,
+    help="tda: Tamm-Dancoff, which only adds pairs of electrons. rpa: also removes them.",
+)
+@option(
+    Topic.NUMERICS,
+    "--l-max",
+    "--lmax",
+    type=int,
+    help="The highest angular momentum of the orbitals, up to 12.  [default: 2]",
+)
+@option(
+    Topic.METHOD,
+    "--series",
+    metavar="average|ab|bb",
+    help="For three electrons: add a pair of opposite spins (ab) or of equal spins (bb), "
+    "or average the two.  [default: average]",
+)
 @options.basis
 @options.backend
 @options.check
 @options.output
 def pprpa(output: Output, **settings: Unpack[_PairSettings]) -> None:
-    """Excitations of ATOM, doubly excited ones included, by pp-TDA or pp-RPA."""
+    """Excited states of two outer electrons, by pp-RPA.
+
+    The particle-particle random-phase approximation adds two electrons to the doubly charged ion,
+    and so finds doubly excited states too. ATOM has two s electrons outside closed shells, as He,
+    Be and Mg have, or three electrons in all.
+
+    \b
+    Example:
+      gpuspec pprpa Be --term 1P --count 3
+    """
     output.compute(gs.pprpa, **settings)
 
 

@@ -11,6 +11,7 @@ import click
 
 import gpuspec as gs
 from gpuspec.cli import options, quantities
+from gpuspec.cli.grouped_help import Purpose, Topic, command, option
 from gpuspec.cli.quantities import QUANTITY, Typed
 from gpuspec.errors import CalculationError, InputError
 
@@ -26,17 +27,42 @@ def _size_line(key: str, value: float) -> str:
     return f"{label:<26}{number}"
 
 
-@click.command()
+@command(Purpose.TOOLS, first="-o --dry-run --workers")
 @click.argument("job")
-@click.option(
-    "-o", "--output", metavar="STORE.zarr", help="Running the same command again resumes."
+@option(
+    Topic.OUTPUT,
+    "-o",
+    "--output",
+    metavar="STORE.zarr",
+    help="The folder that stores the results. The same command resumes an interrupted scan.",
 )
-@click.option("--workers", type=int, help="Start this many local worker processes.")
-@click.option("--scheduler", metavar="ADDRESS", help="Join an existing dask cluster.")
-@click.option("--dry-run", is_flag=True, help="Check the job, and print its size.")
+@option(
+    Topic.RUNNING,
+    "--workers",
+    type=int,
+    help="Start this many worker processes on this machine.  [default: work in this process]",
+)
+@option(
+    Topic.RUNNING,
+    "--scheduler",
+    metavar="ADDRESS",
+    help="Use the workers of a running Dask cluster, whose scheduler has this address.",
+)
+@option(Topic.RUNNING, "--dry-run", is_flag=True, help="Only check the job, and print its size.")
 @options.backend
-@click.option("--threads", type=int, help="Per worker.  [default: the cores, shared out]")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@option(
+    Topic.RUNNING,
+    "--threads",
+    type=int,
+    help="CPU threads for each worker.  [default: the cores, shared out]",
+)
+@option(
+    Topic.OUTPUT,
+    "--json",
+    "as_json",
+    is_flag=True,
+    help="Print one JSON object in place of the text.",
+)
 def scan(
     job: str,
     output: str | None,
@@ -45,7 +71,22 @@ def scan(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Spectra for a grid of atoms and methods, or a grid of pulses, from the TOML file JOB."""
+    """Many spectra or pulses, from one job file.
+
+    JOB is a TOML file with a grid of atoms and methods, or of pulses. The results go to a store,
+    which `gpuspec plot` draws and xarray opens. Needs the extra `scan`.
+
+    \b
+    Examples:
+      gpuspec scan job.toml --dry-run
+      gpuspec scan job.toml -o out.zarr
+
+    \b
+    where job.toml holds:
+      atoms = ["He", "Ne"]
+      methods = ["hf", "lda"]
+      energies = {from = 25, to = 100, points = 200, unit = "eV"}
+    """
     from gpuspec.io.exports.export import write_json
     from gpuspec.io.records import record
     from gpuspec.scan.kinds import job_size, read_job
@@ -73,19 +114,38 @@ def scan(
         raise CalculationError(f"Some cases failed: {'; '.join(names)}. The rest are stored.")
 
 
-@click.command()
+@command(Purpose.COMMON, first="-o --measured")
 @click.argument("file")
-@click.option("-o", "--output", "--plot", metavar="FILE", help="[default: FILE, ending in .png]")
-@click.option(
-    "--measured", metavar="TABLE", help="Photon energies and cross sections to lay over it."
+@option(
+    Topic.OUTPUT,
+    "-o",
+    "--output",
+    "--plot",
+    metavar="FILE",
+    help="The figure: a .png, .pdf or .svg file.  [default: FILE, ending in .png]",
+)
+@option(
+    Topic.RESULTS,
+    "--measured",
+    metavar="TABLE",
+    help="A file of photon energies and measured cross sections, to draw as points over "
+    "a spectrum.",
 )
 @options.unit
-@click.option("--atom", help="Of a scan: only this atom.")
-@click.option("--method", help="Of a scan: only this method.")
+@option(Topic.RESULTS, "--atom", help="Of a scan: draw only this atom.  [default: all]")
+@option(Topic.RESULTS, "--method", help="Of a scan: draw only this method.  [default: all]")
 def plot(
     file: str, output: str | None, measured: str | None, unit: str | None, **chosen: str | None
 ) -> None:
-    """Draw a saved result: a .npz, .csv or .json file, or a scan's store."""
+    """Draw a saved result, with measured points if you have some.
+
+    FILE is a .npz, .csv or .json file that another command wrote with -o, or a scan's store.
+
+    \b
+    Examples:
+      gpuspec spectrum He --from 25 --to 100 -o he.csv
+      gpuspec plot he.csv -o he.pdf
+    """
     from gpuspec.cli.output import Output
     from gpuspec.io.readers.exported import read_exported
     from gpuspec.io.readers.measured import read_cross_sections
@@ -104,20 +164,49 @@ def plot(
     click.echo(f"Wrote {target.plot}")
 
 
-@click.command()
+@command(Purpose.STRONG_FIELDS, first="--peak-intensity --geometry -o --plot")
 @click.argument("store")
-@click.option("--peak-intensity", type=QUANTITY, help="In W/cm2.  [default: the scan's highest]")
-@click.option(
+@option(
+    Topic.PULSE,
+    "--peak-intensity",
+    type=QUANTITY,
+    help="At the centre of the focus, in W/cm2.  [default: the scan's highest]",
+)
+@option(
+    Topic.PULSE,
     "--geometry",
     default="3d",
     metavar="3d|2d",
     show_default=True,
-    help="The whole focus, or a thin target at its waist.",
+    help="3d: gas fills the whole focus. 2d: a thin target at its waist.",
 )
-@click.option("--colour", "--color", type=int, help="Whose intensity, if several have a grid.")
-@options.output
+@option(
+    Topic.PULSE,
+    "--colour",
+    "--color",
+    type=int,
+    help="Which colour is focused, counted from 1, if the scan varies the intensity of several.",
+)
+@options.output_options(".csv or .json")
 def focus(store: str, peak_intensity: Typed | None, output: Output, **settings: Any) -> None:
-    """Yields and photoelectron spectra of a Gaussian focus, from a scan of pulses in STORE."""
+    """Ion yields and electron spectra, summed over a laser focus.
+
+    An experiment sees all the intensities of a Gaussian beam at once. STORE is what `gpuspec scan`
+    wrote for a grid of intensities.
+
+    \b
+    Examples:
+      gpuspec scan pulses.toml -o pulses.zarr
+      gpuspec focus pulses.zarr -o focus.csv
+
+    \b
+    where pulses.toml holds:
+      targets = ["H"]
+      [pulse]
+      wavelength = 120
+      cycles = 4
+      intensity = {from = 1e10, to = 1e13, points = 16, log = true}
+    """
     from gpuspec.io.tables.unit_names import INTENSITY
 
     if output.file and output.file.lower().endswith(".npz"):

@@ -159,3 +159,11 @@ def test_cuda_gives_what_the_cpu_gives(cuda, monkeypatch, atom, energy):
         return [*spectrum.cross_section, line.energy, line.oscillator_strength]
 
     assert values("cuda") == pytest.approx(values("cpu"), rel=1e-7)
+
+
+@pytest.mark.parametrize("thresholds", ["2p=10", "2s=9.3", "2s=x", "relaxed"])
+@pytest.mark.parametrize(
+    "job", ["spectrum --energies 20", "lines", "polarizability", "resonances --from 10 --to 12"]
+)
+def test_ci_takes_no_thresholds_whatever_they_are(job, thresholds):
+    refused(f"{job} Be --method ci --thresholds {thresholds}", "thresholds of its own")
