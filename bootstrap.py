@@ -3,6 +3,7 @@
 
     python3 bootstrap.py spectrum Be --from 9 --to 140     any gpuspec command
     python3 bootstrap.py test [pytest arguments]           the tests
+    python3 bootstrap.py docs                              the manual, in build/manual
 
 The first call makes a virtual environment in .venv (or GPUSPEC_VENV) and installs into it.
 GPUSPEC_EXTRAS adds extras, such as cuda12.
@@ -10,6 +11,7 @@ GPUSPEC_EXTRAS adds extras, such as cuda12.
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 import venv
@@ -39,6 +41,16 @@ def environment(extras: str) -> Path:
     return python
 
 
+def build_manual(python: Path, site: Path) -> int:
+    """Every page is read afresh, since the references come from the code. A warning fails."""
+    shutil.rmtree(site, ignore_errors=True)
+    options = ["--fail-on-warning", "--quiet"]
+    status = subprocess.call([str(python), "-m", "sphinx", *options, str(ROOT / "docs"), str(site)])
+    if status == 0:
+        print(f"Open {(site / 'index.html').resolve().as_uri()}")
+    return status
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("gpuspec needs Python 3.11 or newer.")
@@ -46,6 +58,11 @@ def main(arguments: list[str]) -> int:
         parallel = ["-n", "2", "--dist", "loadfile"]
         command = [str(environment("test")), "-m", "pytest", *parallel, *arguments[1:]]
         return subprocess.call(command, cwd=ROOT)
+    if arguments[:1] == ["docs"]:
+        if arguments[1:]:
+            print("`docs` takes no arguments. It builds into build/manual.", file=sys.stderr)
+            return 2
+        return build_manual(environment("docs"), ROOT / "build" / "manual")
     return subprocess.call([str(environment("")), "-m", "gpuspec", *arguments])
 
 

@@ -1,57 +1,68 @@
-"""Every command and code block of the README and docs/, and every example, runs."""
+"""Every code block of the README and docs/ runs, or its page says why not."""
 
 import re
 import runpy
-import shlex
-from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.special import gamma
 
-import gpuspec as gs
-from tests.support.commands import run
+from tests.support.manual import PAGES, ROOT, blocks, check_output, follow, page_blocks
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LONG = (
-    "strong-fields.md",
-    "rydberg.md",
     "accuracy.md",
+    "relativity.md",
+    "rydberg.md",
     "scans.md",
     "spectroscopy.md",
-    "relativity.md",
+    "strong-fields.md",
 )
-
-
-def blocks(page):
-    return re.findall(r"^```(\w*)(.*)\n((?s:.*?))^```", page.read_text("utf-8"), re.MULTILINE)
+WITH_BLOCKS = [page for page in PAGES if page_blocks(page)]
 
 
 @pytest.mark.filterwarnings("default::gpuspec.errors.GpuspecWarning")
 @pytest.mark.parametrize(
     "page",
-    [
-        pytest.param(p, id=p.name, marks=[pytest.mark.slow] * (p.name in LONG))
-        for p in PAGES
-        if blocks(p)
-    ],
+    [pytest.param(p, id=p.name, marks=[pytest.mark.slow] * (p.name in LONG)) for p in WITH_BLOCKS],
 )
 def test_page(folder, page):
-    for language, remark, text in blocks(page):
-        if remark.strip() == "not-run":
-            assert "not been run" in page.read_text("utf-8")
-        elif language == "toml":
-            (folder / remark.strip()).write_text(text, "utf-8")
-        elif language == "python":
-            exec(compile(text, str(page), "exec"), {"__name__": "__main__"})
-        else:
-            assert language == "sh"
-            for line in text.splitlines():
-                words = shlex.split(line.replace("python3 bootstrap.py", "gpuspec"))
-                if words != ["gpuspec", "test"]:  # which is what runs this
-                    result = run(shlex.join(words[1:]))
-                    assert words[0] == "gpuspec" and result.exit_code == 0, (line, result.stderr)
+    follow(page_blocks(page), page.name)
+
+
+@pytest.mark.parametrize("page", WITH_BLOCKS, ids=lambda page: page.name)
+def test_no_block_escapes(page):
+    for block in page_blocks(page):
+        where = f"{page.name}:{block.line}"
+        assert block.language, f"{where} is indented, or names no language"
+        if block.remark == "not-run":
+            assert re.search(r"not (yet )?(been )?run", block.section), f"{where} gives no reason"
+        if block.remark == "diagram":
+            assert not re.search(r"^\s*(gpuspec|python3?|pip|import) ", block.text, re.M), where
+
+
+@pytest.mark.parametrize(
+    "markdown",
+    [
+        "    gpuspec ground He",
+        "```\ngpuspec ground He\n```",
+        "```console\ngpuspec ground He\n```",
+        "```sh\nmake\n```",
+        "- In a list:\n\n  ```sh\n  gpuspec ground Xx\n  ```",
+        "```text\nfrom nowhere\n```",
+        "```python\nprint(1.25)\n```\n```text\n1.35\n```",
+    ],
+)
+def test_a_faulty_page_fails(folder, markdown):
+    with pytest.raises(AssertionError):
+        follow(blocks(markdown))
+
+
+def test_output_is_compared_as_it_is_rounded():
+    printed = "Ne\n2p   21.5645 eV\n2s   48.4750 eV\n3 rows"
+    check_output("...\n2p 21.56 eV\n3 rows", printed)
+    for wrong in "2p 21.58 eV", "2p 21.56 Ha", "4 rows", "2s 48.475 eV\nNe":
+        with pytest.raises(AssertionError):
+            check_output(wrong, printed)
 
 
 def example(name):
@@ -98,9 +109,14 @@ def test_the_example_of_three_bases(folder, capsys):
     assert grid == pytest.approx(splines, rel=0.05) and (folder / "three_bases.png").exists()
 
 
-def test_links_and_public_names():
-    for page in PAGES:
-        for link in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / link).exists(), link
-    listed = (ROOT / "docs" / "usage.md").read_text("utf-8")
-    assert all(f"`{name}`" in listed and getattr(gs, name).__doc__ for name in gs.__all__)
+def test_the_links_of_the_readme():
+    """Those of the other pages are checked as the site is built."""
+    links = re.findall(
+        r"\]\((?!https?:)([^)#]+)(?:#([^)]+))?", (ROOT / "README.md").read_text("utf-8")
+    )
+    assert links
+    for file, anchor in links:
+        assert (ROOT / file).exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", (ROOT / file).read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
