@@ -30,7 +30,7 @@ _FACTOR_TRAFFIC = 0.035
 
 def _renewals(plan: Plan) -> float:
     """Of a block in a step, on average. Each gains a factor that the field's strength sets."""
-    digits = 6 if plan.absorber else 10.5
+    digits = 6 - math.log10(min(max(plan.peak_drive, 1e-3), 1)) if plan.absorber else 10.5
     if plan.gauge == "velocity":
         contraction = 0.25 * plan.peak_drive * math.sqrt(plan.step)
     else:

@@ -24,6 +24,7 @@ from gpuspec.strongfield.pulses import AXES, Pulse
 from gpuspec.strongfield.rules import GAUSS, Rule
 
 _TOLERANCE = 3e-9
+"""Of the iteration, for a drive of 1 or more. A weaker one's harmonics are weaker too."""
 _CLOSED_TOLERANCE = 1e-13
 """Without an absorber the norm must hold to 1e-10 over the whole pulse."""
 
@@ -134,6 +135,12 @@ class Equation:
         knots = self.model.partial_waves.knots
         return float(knots[knots <= self.plan.surface][-1])
 
+    @property
+    def tolerance(self) -> float:
+        if not self.plan.absorber:
+            return _CLOSED_TOLERANCE
+        return max(_TOLERANCE * min(self.plan.peak_drive, 1), _CLOSED_TOLERANCE)
+
     def field_free_part(self, time: complex) -> Operator:
         """P = S + i time (H₀ - E₀ S - iW)."""
         return [
@@ -183,7 +190,7 @@ class Equation:
             probes=probes,
             drives=np.array([self.drive(pulse) for pulse in pulses]),
             stride=plan.stride,
-            tolerance=_TOLERANCE if plan.absorber else _CLOSED_TOLERANCE,
+            tolerance=self.tolerance,
         )
 
 

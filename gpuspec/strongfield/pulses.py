@@ -18,6 +18,10 @@ from numpy.typing import ArrayLike
 
 from gpuspec import checks, units
 from gpuspec.backend.arrays import Floats
+from gpuspec.declarations.overview import Overview
+from gpuspec.declarations.quantity import Quantity
+from gpuspec.declarations.tables import Rows
+from gpuspec.declarations.units import ATOMIC, EV, FEMTOSECOND, RADIAN, WATT_PER_CM2
 from gpuspec.errors import InputError, warn
 from gpuspec.ground.potential import sampled
 from gpuspec.radial.quadrature import composite_rule
@@ -32,6 +36,18 @@ from gpuspec.strongfield.own_fields import (
 
 AXES = ("z", "x")
 _CELLS_PER_CYCLE = 32
+_COLOURS = Rows(
+    (
+        Quantity("photon_energy", EV),
+        Quantity("intensity", WATT_PER_CM2),
+        Quantity("cycles"),
+        Quantity("envelope"),
+        Quantity("phase", RADIAN),
+        Quantity("ellipticity", rare=True),
+        Quantity("delay", FEMTOSECOND, rare=True),
+    ),
+    "colours",
+)
 
 
 @dataclasses.dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -172,6 +188,15 @@ class Pulse:
             return f"Pulse({', '.join(f'{name}={getattr(colour, name)!r}' for name in names)})"
 
         return " + ".join(map(written, self.colours))
+
+    def _repr_html_(self) -> str:
+        facts = [
+            Quantity("duration", FEMTOSECOND).of(self.duration),
+            Quantity("polarisation").of("linear, along z" if self.linear else "in the z-x plane"),
+            Quantity("amplitude", ATOMIC).of(self.amplitude),
+            Quantity("ponderomotive_energy", EV).of(self.ponderomotive_energy),
+        ]
+        return Overview("Pulse", facts, [_COLOURS], self).html()
 
     # Several colours
 
