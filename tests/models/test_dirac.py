@@ -79,6 +79,16 @@ def test_the_polarizability_of_a_hydrogen_like_ion():
     assert alpha == pytest.approx(4.5 / z**4 * (1 - 28 / 27 * (z / c) ** 2), rel=5e-5)
 
 
+@pytest.mark.parametrize(
+    ("ion", "published", "last_digit"),
+    [("Li+", 0.1894, 1e-4), ("Na+", 0.9457, 1e-4), slow("Cs+", 15.81, 0.01)],
+)
+def test_published_polarizabilities(ion, published, last_digit):
+    """The RRPA values of Johnson, Kolb and Huang, At. Data Nucl. Data Tables 28, 333 (1983)."""
+    alpha = gs.polarizability(ion, relativistic=True).static
+    assert alpha == pytest.approx(published, abs=last_digit)
+
+
 # From a separate dense program with the same model, which leaves the channels uncoupled outside.
 @pytest.mark.parametrize(
     ("name", "method", "alpha", "energies", "expected"),
