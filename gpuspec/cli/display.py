@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, cast
 
 from gpuspec import progress
+from gpuspec.cli.notebook_bars import NotebookBars, in_notebook
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
@@ -67,9 +68,14 @@ class _Bars(_Notes):
                 self._bars = None
 
 
+def _display() -> progress.Display:
+    if in_notebook():
+        return NotebookBars()
+    return _Bars() if sys.stderr.isatty() else _Notes()
+
+
 @contextmanager
 def show_progress() -> Iterator[None]:
     """Show progress bars for the calculations in a `with` block, in a terminal or a notebook."""
-    live = sys.stderr.isatty() or "ipykernel" in sys.modules
-    with progress.shown_on(_Bars() if live else _Notes()):
+    with progress.shown_on(_display()):
         yield

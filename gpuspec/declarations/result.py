@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import ClassVar, TypeVar
 
 import gpuspec
+from gpuspec.declarations.overview import Overview
 from gpuspec.declarations.quantity import Fact, Output
 from gpuspec.declarations.tables import Arrays, Rows, Sketch
 from gpuspec.schema import Stored
@@ -12,7 +13,7 @@ Base = TypeVar("Base")
 
 
 class Described:
-    """Has CSV and JSON files, a dataset, a table on the terminal and a figure.
+    """Has CSV and JSON files, a dataset, a table on the terminal or in a notebook, and a figure.
 
     The names begin with an underscore, since they are no part of a result's public interface.
     """
@@ -22,6 +23,21 @@ class Described:
     _tables: ClassVar[tuple[Arrays | Rows, ...]]
     _sketch: ClassVar[Sketch | None] = None
     """By default, the second quantity of the first CSV table against its first."""
+
+    def __init_subclass__(cls) -> None:
+        # `dataclass` gives a class that has no repr of its own one that spells out every field.
+        if "__repr__" not in vars(cls):
+            cls.__repr__ = Described.__repr__  # type: ignore[method-assign]
+
+    def __repr__(self) -> str:
+        return self._overview().line()
+
+    def _repr_html_(self) -> str:
+        return self._overview().html()
+
+    def _overview(self) -> Overview:
+        subject = self._described()
+        return Overview(type(self).__name__, subject._facts(), subject._tables, subject)
 
     def _facts(self) -> list[Fact]:
         """A later fact replaces an earlier one that has the same key."""

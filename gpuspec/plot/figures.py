@@ -34,8 +34,8 @@ def figure(
     cross sections in bohr². For a scan, `atom` and `method` choose the panels.
     """
     from matplotlib import rc_context
-    from matplotlib.figure import Figure
 
+    from gpuspec.plot.canvas import Canvas
     from gpuspec.plot.drawings import drawing_for
     from gpuspec.plot.response import overlay
     from gpuspec.plot.style import STYLE
@@ -44,7 +44,7 @@ def figure(
     draw = drawing_for(result)
     kind = None if path is None else figure_format(path)
     with rc_context(STYLE):
-        canvas = Figure(layout="constrained")
+        canvas = Canvas(layout="constrained")
         if measured is not None and isinstance(result, Scan):
             selection["curves"] = "instead of maps"
         spectra = draw(canvas, result, **selection)
