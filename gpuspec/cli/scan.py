@@ -203,9 +203,9 @@ def focus(store: str, peak_intensity: Typed | None, output: Output, **settings: 
     where pulses.toml holds:
       targets = ["H"]
       [pulse]
-      wavelength = 120
-      cycles = 4
-      intensity = {from = 1e10, to = 1e13, points = 16, log = true}
+      wavelength = 220
+      cycles = 8
+      intensity = {from = 2e11, to = 5e13, points = 16, log = true}
     """
     from gpuspec.io.tables.unit_names import INTENSITY
 
