@@ -11,6 +11,7 @@ import gpuspec as gs
 from gpuspec.atoms.atom import make_atom
 from gpuspec.io.readers.measured import read_exported
 from gpuspec.io.records import record
+from gpuspec.strongfield import banded_run
 from gpuspec.units import Mb, eV
 from tests.support.commands import answer, refused
 from tests.support.results import RESULTS
@@ -48,7 +49,7 @@ def variants(folder):
     unpack("version1_variants.zip")
 
 
-@pytest.mark.parametrize("kind", RESULTS)
+@pytest.mark.parametrize("kind", sorted(RESULTS.keys() - {"PairState"}))  # which has its own below
 def test_saved_results(samples, kind):
     result = gs.load(f"{kind}.npz")
     assert type(result).__name__ == kind and record(result).table
@@ -221,7 +222,8 @@ def test_earlier_states_have_a_point_nucleus_and_no_relativity(samples):
 
 
 @pytest.mark.filterwarnings("ignore:The knots", "ignore:The time step")
-def test_a_checkpoint_resumes(samples):
+def test_a_checkpoint_resumes(samples, monkeypatch):
     resumed = gs.propagate("H", gs.Pulse(**PULSE), checkpoint="pulse.checkpoint", **BOX)
+    monkeypatch.setattr(banded_run, "stored_version", lambda path: 1)  # for that version's steps
     fresh = gs.propagate("H", gs.Pulse(**PULSE), **BOX)
     assert resumed.ionization_yield == pytest.approx(fresh.ionization_yield, rel=1e-8)

@@ -10,7 +10,7 @@ from gpuspec import checks
 from gpuspec.backend.arrays import Floats
 from gpuspec.errors import InputError, warn
 from gpuspec.scan.focal.result import FocalAverage
-from gpuspec.scan.focal.series import Series, from_dataset, from_results
+from gpuspec.scan.focal.series import IntensitySeries, from_dataset, from_results
 from gpuspec.scan.store import Scan
 from gpuspec.strongfield.focus import FEWEST_INTENSITIES, GEOMETRIES, FocalSum, focal_sum
 from gpuspec.strongfield.results.propagation import Propagation
@@ -24,7 +24,9 @@ MOST_UNRESOLVED = 0.05
 _ROUNDING = 1e-9
 
 
-def _series(results: "Sequence[Propagation] | Scan | Dataset", colour: int | None) -> Series:
+def _series(
+    results: "Sequence[Propagation] | Scan | Dataset", colour: int | None
+) -> IntensitySeries:
     if isinstance(results, Scan):
         return from_dataset(results.dataset(), colour)
     if isinstance(results, Sequence):

@@ -23,7 +23,7 @@ _OF_THE_TARGET = "target", "method", "potential", "initial", "m", "distance_bohr
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class IntensitySeries:
     """In atomic units. "..." stands for the `coordinates`, and NaN for energies not followed."""
 
     intensities: Floats
@@ -78,14 +78,14 @@ def _require_alike(results: Sequence[Propagation]) -> None:
         )
 
 
-def from_results(results: Sequence[Propagation], colour: int | None) -> Series:
+def from_results(results: Sequence[Propagation], colour: int | None) -> IntensitySeries:
     _require_alike(results)
     intensities = _intensities(results, colour)
     yields = np.array([result.ionization_yield for result in results])
     doubts = _inherited(sum(bool(result.warnings) for result in results))
     spectra = [result.photoelectrons for result in results if result.photoelectrons is not None]
     if not spectra:
-        return Series(intensities, yields, warnings=doubts)
+        return IntensitySeries(intensities, yields, warnings=doubts)
 
     strongest = results[int(intensities.argmax())]
     energies = values_of(electron_axis([(strongest.pulse, strongest.ionization_energy)])) * eV
@@ -97,7 +97,9 @@ def from_results(results: Sequence[Propagation], colour: int | None) -> Series:
             [at_energies(each.energies, at_angles(each, angles), energies) for each in spectra]
         )
     by_window = spectra[0].method == "window"
-    return Series(intensities, yields, {}, energies, density, angles, angular, by_window, doubts)
+    return IntensitySeries(
+        intensities, yields, {}, energies, density, angles, angular, by_window, doubts
+    )
 
 
 def _inherited(count: int) -> tuple[str, ...]:
@@ -121,7 +123,7 @@ def _intensity_dimension(data: "Dataset", colour: int | None) -> str:
     return names[0]
 
 
-def from_dataset(data: "Dataset", colour: int | None) -> Series:
+def from_dataset(data: "Dataset", colour: int | None) -> IntensitySeries:
     """Of a store of pulses, or of a selection from it."""
     if layout.YIELD not in data or "status" not in data:
         raise InputError("This is not a scan of pulses. Give one with a grid of intensities.")
@@ -143,7 +145,7 @@ def from_dataset(data: "Dataset", colour: int | None) -> Series:
 
     density = values(layout.ELECTRONS, ELECTRON_AXIS)
     angular = values(layout.ANGULAR, ELECTRON_AXIS, ANGLE_AXIS)
-    return Series(
+    return IntensitySeries(
         intensities=data[name].values * W_cm2,
         yields=data[layout.YIELD].transpose(name, *others).values,
         coordinates={other: data[other].values.tolist() for other in others},
