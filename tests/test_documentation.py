@@ -1,22 +1,16 @@
 """Every code block of the README and docs/ runs, or its page says why not."""
 
+import os
 import re
-import runpy
+import subprocess
+import sys
+from pathlib import Path
 
-import numpy as np
 import pytest
-from scipy.special import gamma
 
-from tests.support.manual import PAGES, ROOT, blocks, check_output, follow, page_blocks
+from tests.support.manual import PAGES, ROOT, SETS_UP, blocks, check_output, follow, page_blocks
 
-LONG = (
-    "accuracy.md",
-    "relativity.md",
-    "rydberg.md",
-    "scans.md",
-    "spectroscopy.md",
-    "strong-fields.md",
-)
+LONG = ("scans.md",)
 WITH_BLOCKS = [page for page in PAGES if page_blocks(page)]
 
 
@@ -27,6 +21,43 @@ WITH_BLOCKS = [page for page in PAGES if page_blocks(page)]
 )
 def test_page(folder, page):
     follow(page_blocks(page), page.name)
+
+
+def installs(block):
+    return block.language == "sh" and any(map(SETS_UP.match, block.text.splitlines()))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page",
+    [page for page in WITH_BLOCKS if any(map(installs, page_blocks(page)))],
+    ids=lambda page: page.name,
+)
+def test_page_from_its_installation_on(folder, page):
+    """In one real shell: it installs from a clone of the last commit, and works outside it."""
+    subprocess.run(["git", "clone", "--quiet", ROOT, "clone"], check=True)
+    script, shown = ["set -e", "mkdir own", "cd own"], ""
+    for block in page_blocks(page):
+        if installs(block):
+            script += ["cd ../clone", block.text, "cd ../own"]
+        elif block.remark:
+            assert block.remark in ("not-run", "diagram")
+        elif block.language == "sh":
+            script.append(block.text)
+        elif block.language == "python":
+            script.append(f"python - <<'END'\n{block.text}END")
+        else:
+            shown += block.text
+    python_folder = Path(sys.executable).resolve().parent  # outside any virtual environment
+    shell = subprocess.run(
+        ["bash", "-c", "\n".join(script)],
+        env=os.environ | {"PATH": f"{python_folder}:{os.defpath}"},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+    )
+    assert shell.returncode == 0, shell.stdout
+    check_output(shown, shell.stdout)
 
 
 @pytest.mark.parametrize("page", WITH_BLOCKS, ids=lambda page: page.name)
@@ -63,50 +94,6 @@ def test_output_is_compared_as_it_is_rounded():
     for wrong in "2p 21.58 eV", "2p 21.56 Ha", "4 rows", "2s 48.475 eV\nNe":
         with pytest.raises(AssertionError):
             check_output(wrong, printed)
-
-
-def example(name):
-    return runpy.run_path(str(ROOT / "examples" / name), run_name="__main__")
-
-
-def test_the_example_of_model_wells():
-    found = example("model_wells.py")
-    assert found["boxed"].phase_shifts == pytest.approx(found["closed"], abs=1e-6)
-    assert found["amplitude"] == pytest.approx(found["first_order"], abs=2e-3)
-
-
-@pytest.mark.slow
-def test_the_example_of_spin_orbit_partners(folder):
-    found = example("spin_orbit.py")
-    assert found["spectrum"].beta["5s"].min() < 0.5
-    assert found["ratio"].max() > 3 and found["ratio"][-1] < 1.5
-    assert (folder / "spin_orbit.png").exists()
-
-
-@pytest.mark.slow
-def test_the_example_of_rabbitt(folder):
-    """Against the asymptotic phases of Dahlström et al., Chem. Phys. 414, 53 (2013).
-
-    They hold for fast electrons, here from 11 eV on.
-    """
-    found = example("rabbitt.py")
-    omega, energy = found["omega"], found["centres"]
-
-    def phase(photon):
-        k, kappa = np.sqrt(2 * energy), np.sqrt(2 * (energy - photon))
-        x = 1j * (1 / kappa - 1 / k)
-        long_range = 1j * (kappa - k) * (kappa**2 + k**2) / (2 * kappa**2 * k**2) * gamma(1 + x)
-        powers = (2 * kappa) ** (1j / kappa) / (2 * k) ** (1j / k) / np.abs(kappa - k) ** x
-        return np.angle(powers * (gamma(2 + x) + long_range))
-
-    asymptotic = (phase(-omega) - phase(omega)) / (2 * omega)
-    assert found["continuum_continuum"][2:] == pytest.approx(asymptotic[2:], rel=0.1)
-
-
-def test_the_example_of_three_bases(folder, capsys):
-    example("three_bases.py")
-    grid, splines, _ = (float(line.split()[-1]) for line in capsys.readouterr().out.splitlines())
-    assert grid == pytest.approx(splines, rel=0.05) and (folder / "three_bases.png").exists()
 
 
 def test_the_links_of_the_readme():

@@ -7,6 +7,7 @@ from sphinx.util import logging
 from sphinx.writers.html5 import HTML5Translator
 
 CONVERTER = LatexToMathML(allow_unreliable_rendering=True, fancy_error=False)
+WORD_JOINER = "&#8288;"
 
 
 def mathml(node: nodes.Element, display: bool) -> str:
@@ -18,7 +19,9 @@ def mathml(node: nodes.Element, display: bool) -> str:
 
 
 def write_inline(writer: HTML5Translator, node: nodes.math) -> None:
-    writer.body.append(mathml(node, display=False))
+    """Word joiners keep a bracket or a comma on the line of its formula."""
+    before = WORD_JOINER if writer.body[-1].endswith("(") else ""
+    writer.body.append(before + mathml(node, display=False) + WORD_JOINER)
     raise nodes.SkipNode
 
 

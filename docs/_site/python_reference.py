@@ -43,6 +43,7 @@ def signature(function: Callable[..., object]) -> str:
             default.id = repr(inspect.unwrap(function).__globals__[default.id])
     arguments = re.sub(r"^(self|cls)\b(, )?", "", ast.unparse(definition.args))
     returned = ast.unparse(definition.returns) if definition.returns else "None"
+    returned = re.sub(r"'([A-Z]\w*)'", r"\1", returned)  # a class named before it is complete
     return f"({arguments})" if returned == "None" else f"({arguments}) -> {returned}"
 
 

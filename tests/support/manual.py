@@ -16,7 +16,7 @@ from tests.support.commands import run
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
-SETS_UP = re.compile(r"(python3? -m (venv|pip)|pip install|source|\.|cd|mkdir|git clone) ")
+SETS_UP = re.compile(r"(python3 -m venv|source|pip install) ")
 """Lines that the slow test of installation runs, in a real shell."""
 RUN_BY_CI = ("python3 bootstrap.py test", "python3 bootstrap.py docs")
 NUMBER = re.compile(r"([-+]?\d+\.?\d*(?:e[-+]?\d+)?)")
