@@ -3,8 +3,11 @@
 Loops may have different numbers of steps. They advance in proportion, and count as the longest.
 """
 
+import signal
+import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +16,7 @@ from scipy.sparse import csr_array
 from gpuspec.backend.arrays import Array
 from gpuspec.backend.evolution import Evolution, Progress, TimeLoop
 from gpuspec.backend.interface import Backend
-from gpuspec.errors import ConvergenceError
+from gpuspec.errors import ConvergenceError, InputError
 from gpuspec.strongfield.bands import Operator
 from gpuspec.strongfield.equation import Equation, Outcome, Samples
 from gpuspec.strongfield.plan import GAUGES
@@ -39,6 +42,23 @@ def _operator_trait(operator: Operator) -> Trait:
     """Each term's band, and the entries of its matrix between channels."""
     parts = [part for band, matrix in operator for part in (band.ravel(), csr_array(matrix).data)]
     return Trait(np.concatenate([np.zeros(0), *parts]), 1e-8)
+
+
+@contextmanager
+def _ctrl_c_deferred() -> Iterator[None]:
+    """Until the end of the block. Only the main thread ever hears it."""
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    heard = []
+    signal.signal(signal.SIGINT, lambda *arguments: heard.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if heard:
+            handler(*heard[0])
 
 
 class ImplicitSteps:
@@ -72,15 +92,17 @@ class ImplicitSteps:
             )
 
     def advance(self, stop: int) -> None:
+        """The loops change their waves in place, so Ctrl-C waits until all have counted theirs."""
         shares = range(len(self.loops))
         threads = min(self.device.threads, len(shares))
-        if threads == 1:
-            for share in shares:
-                self._advance(share, stop)
-        else:
-            with ThreadPoolExecutor(threads) as pool:
-                list(pool.map(self._advance, shares, [stop] * len(shares)))
-        self.done = stop
+        with _ctrl_c_deferred():
+            self.done = stop  # first, so that `restore` can tell if any loop fell short
+            if threads == 1:
+                for share in shares:
+                    self._advance(share, stop)
+            else:
+                with ThreadPoolExecutor(threads) as pool:
+                    list(pool.map(self._advance, shares, [stop] * len(shares)))
 
     def outcomes(self) -> Iterator[tuple[int, Outcome]]:
         """After the last step, for each pulse with its index."""
@@ -138,10 +160,15 @@ class ImplicitSteps:
     def restore(self, snapshot: dict[str, Array]) -> None:
         self.done = int(snapshot["counters"][0])
         for place, (share, evolution) in enumerate(zip(self.shares, self.evolutions, strict=True)):
+            done = self._own(place, self.done)
+            if any(snapshot[_key("steps", index)] != done for index in share.indices):
+                raise InputError(
+                    "The checkpoint is of a run that failed in the middle of a step, and cannot "
+                    "be resumed. Remove it."
+                )
             arrays = {
                 field: np.array([snapshot[_key(name, index)] for index in share.indices])
                 for name, field in _STORED.items()
             }
-            reached = Progress(int(snapshot[_key("steps", share.indices[0])]), **arrays)
             del self.loops[place]  # so that a device need not hold both
-            self.loops.insert(place, self.device.time_loop(evolution, reached))
+            self.loops.insert(place, self.device.time_loop(evolution, Progress(done, **arrays)))
