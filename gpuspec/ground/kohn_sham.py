@@ -60,9 +60,11 @@ def check_kohn_sham(atom: Atom, method: KohnSham) -> None:
     shells = [(s.shell, s.spin) for s in atom.subshells]
     if method.kernel in ("exx", "hybrid") and shells not in ([("1s", None)], [("1s", "up")]):
         raise InputError(f"The kernel {method.kernel} is for two electrons in 1s. Use alda.")
+    closed = atom.spherical and not atom.polarised
     if method.potential == "exact" and (shells != [("1s", None)] or atom.electrons != 2):
-        raise InputError(f"The exact potential is for two-electron ions. Use oep for {atom}.")
-    if method.potential in ("oep", "lda") and atom.polarised:
+        other = "oep" if closed else "the method lda, hf or rsh"
+        raise InputError(f"The exact potential is for two-electron ions. Use {other} for {atom}.")
+    if method.potential in ("oep", "lda") and not closed:
         raise InputError(
             f"The {method.potential} potential with a kernel of choice is for closed shells. "
             f"Use the method lda, hf or rsh for {atom}."

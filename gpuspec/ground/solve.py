@@ -42,14 +42,14 @@ def require_spherical(atom: Atom, what: str) -> None:
 
 
 def _check_method(atom: Atom, method: Method) -> None:
-    if isinstance(method, KohnSham | RSHEXX):
-        require_spherical(atom, f"Unlike HF, LDA, RSH and LRSH, {method}")
     if isinstance(method, RSHEXX) and any(s.n > 1 for s in atom.subshells):
         raise InputError(f"RSH-EXX is for one or two electrons in 1s. Use rsh for {atom}.")
-    if isinstance(method, KohnSham):
+    if isinstance(method, KohnSham):  # before the advice below, which not all potentials can take
         check_kohn_sham(atom, method)
-        if method.potential not in ("lda", "oep"):
-            require_point_nucleus(atom, f"{method}, whose potential includes the nucleus,")
+    if isinstance(method, KohnSham | RSHEXX):
+        require_spherical(atom, f"Unlike HF, LDA, RSH and LRSH, {method}")
+    if isinstance(method, KohnSham) and method.potential not in ("lda", "oep"):
+        require_point_nucleus(atom, f"{method}, whose potential includes the nucleus,")
 
 
 def solve(

@@ -129,8 +129,10 @@ def test_what_cannot_be_solved_is_named():
         gs.ground_state("H-", configuration="1s1 5s1")
     with pytest.raises(gs.ConvergenceError, match="30s up electron is trapped"):
         gs.ground_state("H", gs.LDA(), configuration="30s1", max_iterations=2)
-    with pytest.raises(gs.InputError, match="not spherical"):
+    with pytest.raises(gs.InputError, match=r"closed shells\. Use the method lda, hf or rsh for C"):
         gs.ground_state("C", gs.KohnSham())
+    with pytest.raises(gs.InputError, match="Use the method lda, hf or rsh for C"):
+        gs.ground_state("C", gs.KohnSham("exact"))
     refused("ground H --configuration 5s1 --rmax 20", "5s up", 1)
 
 
