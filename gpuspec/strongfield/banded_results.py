@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gpuspec import progress
+from gpuspec import progress, units
 from gpuspec.backend.arrays import Complexes
 from gpuspec.backend.interface import Backend
 from gpuspec.backend.threads import blas_threads
@@ -19,6 +19,7 @@ from gpuspec.strongfield.photoelectrons import from_wave
 from gpuspec.strongfield.recombination import recombination
 from gpuspec.strongfield.results.photoelectrons import Photoelectrons
 from gpuspec.strongfield.results.propagation import Propagation
+from gpuspec.strongfield.scales import faint_line
 from gpuspec.strongfield.surface_flux import SurfaceFlux
 from gpuspec.strongfield.targets import BandedTarget
 from gpuspec.strongfield.traces import banded_traces
@@ -59,6 +60,17 @@ def _spectra(
         return SurfaceFlux(device, outcomes[0].equation, charge).spectra(outcomes, job.window_width)
 
 
+def _field_warnings(outcome: Outcome) -> Iterator[str]:
+    followed = outcome.equation.plan.fastest - outcome.equation.energy
+    for colour in outcome.pulse.colours:
+        if frequency := faint_line(colour, above=followed):
+            yield (
+                f"The field has a faint part from about {frequency / units.eV:.0f} eV on, whose "
+                "electrons are too fast for this basis and step, and are missing from any "
+                "spectrum. Give that part as a pulse of its own, and add the two."
+            )
+
+
 def _settings(equation: Equation, steps: int) -> Settings:
     plan, (rows, channels) = equation.plan, equation.model.shape
     settings: Settings = {
@@ -92,7 +104,7 @@ def results_of(
         ionized = outcome.absorbed + free
         unexcited = populations[model.label(initial_block, start.index)]
         excited = ionized + sum(populations.values()) - unexcited
-        notes = list(banded_warnings(outcome, ionized, excited))
+        notes = [*banded_warnings(outcome, ionized, excited), *_field_warnings(outcome)]
         if spectrum is not None:
             notes += spectrum_warnings(outcome, spectrum, ionized)
 

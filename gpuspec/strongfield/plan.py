@@ -20,6 +20,10 @@ GAUGES = ("length", "velocity")
 _MIN_SAMPLES = 8
 _PHASE_PER_STEP = 0.55
 """In radians. The steps then turn a wave too slowly by 1.3e-4."""
+_FASTEST_PHASE_PER_STEP = 1.9
+"""For electrons that only need to reach the absorber. A step of 2 radians draws a warning."""
+_WALL_PHASE_PER_STEP = 1.5
+"""By the field's potential in the length gauge. With much more the iteration diverges."""
 _FLUX_QUIVERS = 7
 _Value = TypeVar("_Value")
 
@@ -183,11 +187,12 @@ def _l_max(pulse: Pulse, scales: Scales, l: int, gauge: str, free_radius: float,
 def _time_step(pulse: Pulse, scales: Scales, gauge: str, rmax: float, energy: float) -> float:
     """For an `energy` above the initial state. In the length gauge the iteration limits it too."""
     step = _PHASE_PER_STEP / max(energy, 1.5 * scales.frequency)
+    step = min(step, _FASTEST_PHASE_PER_STEP / scales.fastest)
     if gauge == "velocity" or not pulse.amplitude:
         return step
     at_turning_points = 2.5 * scales.quiver * pulse.amplitude
     at_wall = pulse.amplitude * rmax
-    return min(step, _PHASE_PER_STEP / (energy + at_turning_points), 1.5 / at_wall)
+    return min(step, _PHASE_PER_STEP / (energy + at_turning_points), _WALL_PHASE_PER_STEP / at_wall)
 
 
 def second_order_step(scales: Scales, energy: float) -> float:
@@ -247,7 +252,10 @@ def merged(a: Plan, b: Plan, given: Overrides) -> Plan:
         surface=min(max(a.surface, b.surface), rmax - absorber),
         peak_drive=max(a.peak_drive, b.peak_drive),
     )
-    return plan.lasting(max(a.duration, b.duration), min(a.step, b.step), min(a.stride, b.stride))
+    step = min(a.step, b.step)
+    if plan.gauge == "length" and plan.peak_drive and given.time_step is None:
+        step = min(step, _WALL_PHASE_PER_STEP / (plan.peak_drive * rmax))
+    return plan.lasting(max(a.duration, b.duration), step, min(a.stride, b.stride))
 
 
 def split_operator_steps(

@@ -6,6 +6,8 @@ from dataclasses import replace
 from itertools import islice
 from typing import TypeAlias, TypedDict, Unpack, overload
 
+import numpy as np
+
 from gpuspec import checks
 from gpuspec.atomic_files import PathLike, check_writable
 from gpuspec.backend.select import get_backend
@@ -74,7 +76,7 @@ def _run(
 def _pulses(given: object) -> list[Pulse]:
     if isinstance(given, Pulse):
         return [given]
-    if isinstance(given, str) or not isinstance(given, Iterable):
+    if isinstance(given, str) or not np.iterable(given):
         raise InputError(f"pulse must be a Pulse, or a list of them, not {given!r}.")
     pulses = list(islice(given, MAX_PULSES + 1))
     if not 0 < len(pulses) <= MAX_PULSES:
@@ -159,7 +161,8 @@ def propagate(
 
     `target` is an atom's name, a ground state with a local potential, a function v(r) from bohr to
     Ha, or a `SoftCoulomb`, `Diatomic` or `Molecule`. An atom has one active electron, in the state
-    `initial` (such as "2p") with this `m`, in the potential of `method`.
+    `initial` (such as "2p") with this `m`, in the potential of `method`. `m` is about z, and its
+    sign is dropped: -m gives the mirror image in the plane of the field.
 
     A list of pulses gives a list of results. Its pulses share bases where that is cheaper, and run
     together in SIMD lanes, in `threads` or on a GPU.
@@ -201,5 +204,10 @@ def propagate(
         _refuse("This target", method=method, initial=initial, m=m or None)
     else:
         target, notes = central_field(target, method, initial, m)
+        if m < 0 and not all(pulse.linear for pulse in pulses):
+            notes.append(
+                f"m = {m} is run as m = {-m}, its mirror image. m is about z, which lies in the "
+                "plane of the field, so neither turns with the field or against it."
+            )
     results = _issued(_run(job, target, given, lifetimes, backend), notes)
     return results[0] if isinstance(pulse, Pulse) else results

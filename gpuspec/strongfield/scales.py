@@ -1,16 +1,23 @@
 """The classical scales of a bound electron in a pulse, in atomic units."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from gpuspec.backend.arrays import Floats
+from gpuspec.strongfield.own_fields import SampledField
 from gpuspec.strongfield.pulses import AXES, Pulse
 
 RETURN_ENERGY = 3.17
 """The most kinetic energy with which an electron returns to its ion, in units of Up."""
 _NEGLECTED_POWER = 1e-6
 _NEGLECTED_AREA = 1e-7
+_FAINTEST_LINE = 1e-10
+"""As a share of the field's power."""
+_LINE_CONTRAST = 100
+"""By how much a line's power stands out from the gap below it."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +94,40 @@ def _measured(pulse: Pulse) -> tuple[float, float, bool]:
     last = int(np.searchsorted(power_below, (1 - _NEGLECTED_POWER) * power_below[-1]))
     highest = 2 * math.pi * (last + 1) / pulse.duration
     return peak, max(highest, pulse.photon_energy), has_net_area
+
+
+def _separate_peaks(frequencies: Floats, power: Floats, low: float, top: float) -> Iterator[float]:
+    """In thirds of an octave. The tail of an abrupt end only falls, and noise is level."""
+    gap = math.inf
+    while low < top:
+        band = (low <= frequencies) & (frequencies < min(2 ** (1 / 3) * low, top))
+        low *= 2 ** (1 / 3)
+        if band.any():
+            own = power[band]
+            if own.mean() > _LINE_CONTRAST * gap and own.sum() > _FAINTEST_LINE * power.sum():
+                yield float(frequencies[band][own.argmax()])
+            gap = min(gap, own.mean())
+
+
+def faint_line(colour: Pulse, above: float) -> float | None:
+    """The lowest frequency past `above` at which the caller's own field has a separate peak.
+
+    `_measured` misses an attosecond pulse that has too little of a table's power.
+    """
+    if colour.envelope != "custom":
+        return None
+    times = np.linspace(0, colour.duration, 1 << 15)
+    field = np.array([colour.field(times, axis) for axis in AXES])
+    frequencies = 2 * math.pi * np.fft.rfftfreq(2 * times.size, times[1])
+    low, top = max(2 * colour.photon_energy, 20 * frequencies[1]), frequencies[-1]
+    if isinstance(colour._function, SampledField):  # beyond this are only its spline's echoes
+        top = min(top, math.pi / np.median(np.diff(colour._function.times)))
+
+    peaks: list[float] = []
+    for weighted in field, field * np.hanning(times.size):  # this lowers the tails, but hides ends
+        power = np.sum(np.abs(np.fft.rfft(weighted, 2 * times.size)) ** 2, axis=0)
+        peaks += _separate_peaks(frequencies, power, low, top)
+    return min((peak for peak in peaks if peak > above), default=None)
 
 
 def _of_colour(colour: Pulse) -> tuple[float, float, bool]:

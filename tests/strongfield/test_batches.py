@@ -12,7 +12,7 @@ from gpuspec.strongfield.atoms import central_field
 from gpuspec.strongfield.banded_run import planned, single_batches
 from gpuspec.strongfield.bands import dense
 from gpuspec.strongfield.job import Job
-from gpuspec.strongfield.plan import Overrides, Plan
+from gpuspec.strongfield.plan import Overrides, Plan, make_plan, merged
 from gpuspec.units import W_cm2, nm
 from tests.strongfield.interruptions import COARSE, STOP, assert_refused, assert_same, job, watched
 
@@ -91,7 +91,7 @@ def test_a_warning_names_its_pulse():
     assert not quiet.warnings and loud.warnings
 
 
-@pytest.mark.parametrize("pulses", [[], "pulse", [1.0], None, [pulse()] * 5000])
+@pytest.mark.parametrize("pulses", [[], "pulse", [1.0], None, [pulse()] * 5000, np.array(pulse())])
 def test_what_is_no_list_of_pulses_is_refused(pulses):
     with pytest.raises(gs.InputError, match="ulse"):
         gs.propagate("H", pulses)
@@ -134,3 +134,21 @@ def test_bound_states_are_those_of_a_dense_solver(target):
         vectors = waves.reshape(energies.size, len(overlap)).T
         assert vectors.T @ overlap @ vectors == pytest.approx(np.eye(energies.size), abs=1e-10)
         assert hamiltonian @ vectors == pytest.approx(overlap @ vectors * energies, abs=1e-8)
+
+
+def test_a_strong_pulse_in_a_long_pulses_box_keeps_a_step_that_converges():
+    given = Overrides(gauge="length")
+    plans = [
+        make_plan(own, HYDROGEN.start, "window", given)
+        for own in (pulse(1e15, cycles=1), pulse(1e10, cycles=100))
+    ]
+    shared = merged(*plans, given)
+    assert shared.step * shared.peak_drive * shared.rmax <= 1.5
+
+
+def test_the_default_step_draws_no_warning_in_a_very_strong_pulse():
+    strong = pulse(1e17, photon_energy=1.0)
+    result = gs.propagate("H", strong)
+    assert not result.warnings
+    finer = gs.propagate("H", strong, time_step=0.05)
+    assert result.ionization_yield == pytest.approx(finer.ionization_yield, rel=1e-3)

@@ -125,3 +125,9 @@ def test_the_command(folder):
     assert result["ground_population"] == pytest.approx(0.994580, abs=2e-6)
     assert gs.load("h.npz").photoelectrons.momentum_map(21)[2].shape == (21, 21)
     refused(f"pulse H2+ {typed}", "only linear polarisation")
+
+
+def test_a_negative_m_is_not_taken_for_a_counter_rotating_state():
+    pulse = gs.Pulse(photon_energy=0.5, intensity=1e12 * W_cm2, cycles=2, ellipticity=1)
+    with pytest.warns(gs.GpuspecWarning, match="mirror image"):
+        gs.propagate("H", pulse, initial="2p", m=-1)

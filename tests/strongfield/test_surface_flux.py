@@ -6,6 +6,7 @@ from scipy.interpolate import CubicSpline
 from scipy.signal import find_peaks
 
 import gpuspec as gs
+from gpuspec.strongfield.scales import faint_line
 from gpuspec.units import W_cm2, nm
 
 
@@ -134,3 +135,21 @@ def test_a_surface_inside_the_quiver_motion_draws_a_warning():
     pulse = gs.Pulse(wavelength=800 * nm, intensity=5e13 * W_cm2, cycles=3)
     with pytest.warns(gs.GpuspecWarning, match="Raise the surface radius"):
         gs.propagate("H", pulse, photoelectrons="flux", surface_radius=10)
+
+
+def test_a_faint_attosecond_pulse_in_a_table_is_not_lost_in_silence():
+    red = gs.Pulse(photon_energy=0.2, intensity=2e12 * W_cm2, cycles=4)
+    both = red + gs.Pulse(photon_energy=3.0, intensity=1e7 * W_cm2, cycles=6)
+    times = np.linspace(0, both.duration, 4000)
+    table = gs.Pulse.from_table(times, both.field(times))
+    with pytest.warns(gs.GpuspecWarning, match="faint part"):
+        gs.propagate("H", table, photoelectrons="flux")
+
+
+@pytest.mark.parametrize("samples", [50, 200, 4000])
+@pytest.mark.parametrize("digits", [5, 16])
+@pytest.mark.parametrize("share", [0.8, 1])
+def test_coarse_rounded_or_cut_tables_have_no_faint_line(samples, digits, share):
+    red = gs.Pulse(photon_energy=0.2, intensity=1e14 * W_cm2, cycles=4)
+    times = np.linspace(0, share * red.duration, samples)
+    assert faint_line(gs.Pulse.from_table(times, red.field(times).round(digits)), 0) is None
