@@ -9,9 +9,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import gpuspec as gs
-from gpuspec.units import W_cm2, eV, fs, nm
+from gpuspec.units import W_cm2, attosecond, eV, fs, nm
 
-ATTOSECOND = fs / 1000
 omega = gs.Pulse(wavelength=800 * nm, intensity=0, cycles=1).photon_energy
 harmonics = np.arange(11, 27, 2)
 sidebands = harmonics[:-1] + 1
@@ -51,14 +50,15 @@ continuum_continuum = atomic - wigner
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.8), layout="constrained")
 shown = energies < centres[-1] + 1.5 * omega
-left.pcolormesh(
+image = left.pcolormesh(
     energies[shown] / eV, delays / fs, scan[:, shown], norm="log", vmin=scan.max() / 3e3
 )
+figure.colorbar(image, label="$dP/dE$ (1/Ha)")
 left.set(xlabel="Electron energy (eV)", ylabel="Infrared delay (fs)")
 curves = {"RABBITT": atomic, "Wigner": wigner, "continuum-continuum": continuum_continuum}
 for name, delay in curves.items():
-    right.plot(centres / eV, delay / ATTOSECOND, "o-", label=name)
-    print(f"{name:>20} (as):", *(f"{value:7.1f}" for value in delay / ATTOSECOND))
+    right.plot(centres / eV, delay / attosecond, "o-", label=name)
+    print(f"{name:>20} (as):", *(f"{value:7.1f}" for value in delay / attosecond))
 right.set(xlabel="Electron energy (eV)", ylabel="Delay (as)")
-right.legend()
-figure.savefig("rabbitt.png", dpi=90)
+right.legend(frameon=False)
+figure.savefig("rabbitt.png", dpi=110)

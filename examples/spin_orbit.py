@@ -41,7 +41,7 @@ asymmetry.axhline(2, color="grey", linestyle=":", label="without relativity")
 asymmetry.set(title="Xe: 5s at its Cooper minimum", ylabel=r"Asymmetry parameter $\beta$")
 
 for axes in branching, asymmetry:
-    axes.legend()
+    axes.legend(frameon=False, loc="center right")
 for axes in figure.axes:
     axes.set_xlabel("Photon energy (eV)")
-figure.savefig("spin_orbit.png", dpi=90)
+figure.savefig("spin_orbit.png", dpi=110)

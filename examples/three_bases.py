@@ -10,7 +10,7 @@ from gpuspec.units import W_cm2
 
 CYCLES, PHOTON = 5, 0.114
 pulse = gs.Pulse(photon_energy=PHOTON, intensity=2e14 * W_cm2, cycles=CYCLES, envelope="trapezoid")
-figure = Figure(layout="constrained")
+figure = Figure(figsize=(8, 3.8), layout="constrained")
 axes = figure.subplots()
 for basis, style in ("grid", "-"), ("splines", "--"), ("gaussians", "-"):
     result = gs.propagate(gs.SoftCoulomb(distance=2.0, basis=basis), pulse)
@@ -19,5 +19,6 @@ for basis, style in ("grid", "-"), ("splines", "--"), ("gaussians", "-"):
     print(f"{basis:10} ionization yield {result.ionization_yield:.4e}")
 axes.axvline(result.cutoff / PHOTON, color="0.5", linestyle="-.", label="cutoff")
 axes.set(xlabel="Harmonic order", ylabel="Intensity (a.u.)")
-axes.legend()
-figure.savefig("three_bases.png")
+axes.set_title("One-dimensional H$_2^+$ in three bases")
+axes.legend(frameon=False)
+figure.savefig("three_bases.png", dpi=120)
