@@ -8,6 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from PIL import Image
+from scipy.integrate import simpson
 from scipy.signal import find_peaks
 from scipy.special import gamma
 
@@ -193,13 +194,13 @@ def test_the_example_of_a_momentum_map():
 
 @pytest.mark.slow
 def test_the_example_of_a_scan():
-    """The yield goes as I³, the peaks lie at n ω - Ip - Up, and a thin focus has ∫ x³/2x = 1/6."""
+    """The yield goes as I³, the peaks lie at n ω - Ip - Up, and a thin focus gives ∫ P dI/2I."""
     found = example("scan")
     data, focus = found["data"], found["focus"]
     slope, _ = np.polyfit(np.log(data.intensity), np.log(data.ionization_yield), 1)
     assert slope == pytest.approx(3, abs=0.05)
-    share = focus.ionization_yield / data.ionization_yield[-1]
-    assert float(share) == pytest.approx(1 / 6, rel=0.05)
+    integral = simpson(data.ionization_yield.values / 2, x=np.log(data.intensity.values))
+    assert float(focus.ionization_yield) == pytest.approx(integral, rel=2e-3)
 
     pulse = gs.Pulse(wavelength=220 * nm, intensity=6e13 * W_cm2, cycles=24)
     expected = np.array([3, 4, 5]) * pulse.photon_energy - 0.5 - pulse.ponderomotive_energy
