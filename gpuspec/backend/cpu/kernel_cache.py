@@ -30,7 +30,8 @@ _SEAL_BYTES = hashlib.sha256().digest_size
 def kernel_sources() -> list[Path]:
     """Every file from which a kernel may take a function, a type or a constant."""
     cpu = Path(__file__).parent
-    shared = [cpu.parent / f"{name}.py" for name in ("arrays", "couplings", "problems", "tables")]
+    names = "arrays", "couplings", "evolution", "problems", "tables"
+    shared = [cpu.parent / f"{name}.py" for name in names]
     return sorted(cpu.glob("*.py")) + shared
 
 
