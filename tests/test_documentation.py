@@ -10,7 +10,7 @@ import pytest
 
 from tests.support.manual import PAGES, ROOT, SETS_UP, blocks, check_output, follow, page_blocks
 
-LONG = ("scans.md",)
+LONG = ("scans.md", "relativity.md", "two-electrons.md", "rydberg.md", "spectroscopy.md")
 WITH_BLOCKS = [page for page in PAGES if page_blocks(page)]
 
 

@@ -241,6 +241,7 @@ def test_the_example_of_rabbitt():
     assert found["continuum_continuum"][2:] == pytest.approx(asymptotic[2:], rel=0.1)
 
 
+@pytest.mark.slow
 def test_the_example_of_three_bases(capsys):
     example("three_bases")
     grid, splines, _ = (float(line.split()[-1]) for line in capsys.readouterr().out.splitlines())

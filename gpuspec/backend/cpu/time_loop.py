@@ -6,11 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpuspec.backend.arrays import Array, Complexes, Floats, Integers
-from gpuspec.backend.cpu import propagation
 from gpuspec.backend.cpu.channel_blocks import LINE, ROWS_AT_ONCE, TILE, Terms
 from gpuspec.backend.cpu.jit import scratch
 from gpuspec.backend.cpu.lanes import WIDTH
-from gpuspec.backend.cpu.propagation import COUPLING, Record, Rule, Solver, Work
+from gpuspec.backend.cpu.propagation import COUPLING, Record, Rule, Solver, Work, advance
 from gpuspec.backend.evolution import STAGES, Evolution, Progress, Term, TimeLoop, nonzero_rows
 
 _IDLE = -1
@@ -250,7 +249,7 @@ class LaneLoop(TimeLoop):
 
     def advance(self, stop: int) -> bool:
         problem = self._terms, self._solver, self._rule, self._record, self._work
-        self.done, renewals = propagation.advance(*problem, self._drive_lanes(stop), self.done)
+        self.done, renewals = advance(*problem, self._drive_lanes(stop), self.done)
         self.renewals += renewals
         return self.done >= stop
 

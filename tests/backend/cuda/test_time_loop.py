@@ -161,7 +161,7 @@ def test_too_little_memory(stand_in, monkeypatch):
 
 
 def test_an_advance_is_one_launch_and_one_wait(stand_in):
-    evolution, start = random_evolution(9, drives=10)
+    evolution, start = random_evolution(9, drives=10, half=7)
     with counted() as stages:
         loop = get_backend("cuda").time_loop(evolution, start)
         before = stages["other"].copy()
