@@ -24,6 +24,8 @@ _SET_UP = 60
 """For each row and l, with its bound states."""
 _STEP_OVERHEAD = 0.8
 """Renewals' worth of a step's source, integrals and samples."""
+_FIELD = 60
+"""For each step of a pulse: its field, and its traces."""
 _FACTOR_TRAFFIC = 0.035
 """The share of a renewal that goes to fetching one slot's factors."""
 
@@ -36,7 +38,7 @@ def _renewals(plan: Plan) -> float:
     else:
         contraction = 0.15 * plan.peak_drive * plan.rmax * plan.step
     gain = -2 * math.log10(min(max(contraction, 1e-12), 0.7))
-    return 1 + 0.5 * digits / gain
+    return 1 + 0.6 * digits / gain
 
 
 def stepping(size: Size, plan: Plan, pulses: int) -> float:
@@ -51,7 +53,7 @@ def stepping(size: Size, plan: Plan, pulses: int) -> float:
         per_step *= 1.5
     # Factors that outgrow the caches take longer to fetch.
     slowing = min(1 + size.rows * min(size.channels, plan.l_max) / 150_000, 1.6)
-    return plan.steps * size.rows * blocks * per_step * slowing
+    return plan.steps * (size.rows * blocks * per_step * slowing + _FIELD * pulses)
 
 
 def setting_up(size: Size, plan: Plan) -> float:
