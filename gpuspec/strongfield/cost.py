@@ -36,7 +36,7 @@ def _renewals(plan: Plan) -> float:
     if plan.gauge == "velocity":
         contraction = 0.25 * plan.peak_drive * math.sqrt(plan.step)
     else:
-        contraction = 0.15 * plan.peak_drive * plan.rmax * plan.step
+        contraction = 0.06 * plan.peak_drive * plan.rmax * plan.step
     gain = -2 * math.log10(min(max(contraction, 1e-12), 0.7))
     return 1 + 0.6 * digits / gain
 
