@@ -2,7 +2,8 @@
 
 import click
 
-from gpuspec.cli.options import CI, HAMILTONIAN
+from gpuspec.cli.option_values import HAMILTONIAN
+from gpuspec.cli.options import CI
 
 _IN_LS_COUPLING = "its channels are in LS coupling, with no spin-orbit interaction"
 _WHERE = "which is for ground, spectrum, polarizability, lines and resonances"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Unpack
 
 import gpuspec as gs
 from gpuspec import checks
-from gpuspec.cli import options, quantities
+from gpuspec.cli import option_values, options, quantities
 from gpuspec.cli.grouped_help import Purpose, Topic, command, option
 from gpuspec.cli.quantities import QUANTITY, Typed
 from gpuspec.errors import InputError
@@ -85,13 +85,13 @@ def ground(
     from gpuspec.ground.mean_field import TOLERANCE
 
     if distance is None:
-        options.refuse_given("Without --distance this is an atom", "states")
+        option_values.refuse_given("Without --distance this is an atom", "states")
         tolerance = TOLERANCE if tolerance is None else tolerance
         output.compute(gs.ground_state, atom=atom, tolerance=tolerance, **settings)
         return
     unused: tuple[str, ...] = *options.METHOD, *options.CI, *options.BASIS
     unused += "check", "configuration", "unpolarised", "tolerance"
-    options.refuse_given("A one-electron diatomic is solved exactly", *unused)
+    option_values.refuse_given("A one-electron diatomic is solved exactly", *unused)
     output.deliver(gs.potential_curves(str(atom), _distances(distance), states))
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import gpuspec as gs
-from gpuspec.cli import options, quantities
+from gpuspec.cli import option_values, options, quantities
 from gpuspec.cli.grouped_help import Purpose, Topic, command, option
 from gpuspec.cli.pulse_colours import pulse_options, with_plain_values
 from gpuspec.cli.pulse_targets import Gaussians, chosen_target, gaussian_options, numbers
@@ -36,9 +36,9 @@ def _photoelectron_arguments(
 ) -> dict[str, Any]:
     """Those of `propagate`."""
     if by_flux:
-        options.refuse_given("--surface-flux replaces the window operator", "photoelectrons")
+        option_values.refuse_given("--surface-flux replaces the window operator", "photoelectrons")
         return {"photoelectrons": "flux", "surface_radius": surface_radius}
-    options.refuse_given("Only --surface-flux has a surface", "surface_radius")
+    option_values.refuse_given("Only --surface-flux has a surface", "surface_radius")
     return {"photoelectrons": by_window}
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import gpuspec as gs
-from gpuspec.cli import options, quantities
+from gpuspec.cli import option_values, options, quantities
 from gpuspec.cli.colour_lists import Given, ListOf, checked_values, flag, values_by_option
 from gpuspec.cli.grouped_help import Topic, option
 from gpuspec.cli.quantities import QUANTITY, Typed, WithUnit
@@ -94,7 +94,7 @@ def _pulse(
     field: str | None,
 ) -> gs.Pulse:
     if field is not None:
-        options.refuse_given("--field is the whole pulse", *_SHAPING)
+        option_values.refuse_given("--field is the whole pulse", *_SHAPING)
     elif not intensity or bool(photon_energy) == bool(wavelength):
         raise InputError(
             "Give --intensity and one of --wavelength and --photon-energy, or --field. Colours "

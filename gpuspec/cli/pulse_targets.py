@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TypedDict, TypeVar
 
 import gpuspec as gs
-from gpuspec.cli import options, quantities
+from gpuspec.cli import option_values, options, quantities
 from gpuspec.cli.grouped_help import Topic, option
 from gpuspec.cli.quantities import QUANTITY, Typed
 from gpuspec.errors import InputError
@@ -152,7 +152,7 @@ gaussian_options = options.grouped(
 
 
 def _atom_or_potential(name: str) -> str | gs.Potential:
-    options.refuse_given("Gaussians are for molecules", "basis", *_GAUSSIAN_OPTIONS)
+    option_values.refuse_given("Gaussians are for molecules", "basis", *_GAUSSIAN_OPTIONS)
     is_path = any(mark in name for mark in "./\\")
     return gs.read_potential(name) if is_path else name
 
@@ -160,7 +160,9 @@ def _atom_or_potential(name: str) -> str | gs.Potential:
 def _line_model(
     charges: tuple[int, int], distance: float, model: str, softening: float | None, given: Gaussians
 ) -> gs.SoftCoulomb:
-    options.refuse_given("The 1D model has no use for it", "basis", "initial", *_MOLECULE_OPTIONS)
+    option_values.refuse_given(
+        "The 1D model has no use for it", "basis", "initial", *_MOLECULE_OPTIONS
+    )
     if charges != (1, 1):
         raise InputError("The 1D model is of H2+. Use the model 3d.")
     return gs.SoftCoulomb(
@@ -197,10 +199,10 @@ def chosen_target(
     from gpuspec.atoms.diatomic_names import nuclear_charges
 
     if model == "3d":
-        options.refuse_given("Only the 1D model has a softening", "softening")
+        option_values.refuse_given("Only the 1D model has a softening", "softening")
     if name.lower().endswith(".xyz"):
         unused = "distance", "model", *_ELECTRON_OPTIONS
-        options.refuse_given("An XYZ file is the whole molecule", *unused)
+        option_values.refuse_given("An XYZ file is the whole molecule", *unused)
         return gs.Molecule(gs.read_xyz(name), **given)
     if distance is None and model == "3d" and name.upper() != "H2+":
         return _atom_or_potential(name)
@@ -208,10 +210,10 @@ def chosen_target(
     charges = nuclear_charges(name)
     if distance is None:
         distance = 2.0
-    options.refuse_given("A molecule has no use for it", "m", *options.METHOD)
+    option_values.refuse_given("A molecule has no use for it", "m", *options.METHOD)
     if model != "3d":
         return _line_model(charges, distance, model, softening, given)
     if "basis" in given:
         return _gaussian_diatomic(charges, distance, given)
-    options.refuse_given("That needs a --basis", *_GAUSSIAN_OPTIONS)
+    option_values.refuse_given("That needs a --basis", *_GAUSSIAN_OPTIONS)
     return gs.Diatomic(name, distance, initial)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Unpack
 import click
 
 import gpuspec as gs
-from gpuspec.cli import options
+from gpuspec.cli import option_values, options
 from gpuspec.cli.grouped_help import Purpose, Topic, command, option
 from gpuspec.errors import InputError
 
@@ -44,7 +44,7 @@ def _atom_or_file(text: str) -> Atom | None:
     try:
         return make_atom(text)
     except InputError:
-        if not os.path.exists(text) and not options.looks_like_a_path(text):
+        if not os.path.exists(text) and not option_values.looks_like_a_path(text):
             raise
     return None
 
@@ -69,7 +69,7 @@ def _required(energies: Floats | None) -> Floats:
 
 
 def _potential(path: str, output: Output) -> Potential:
-    options.refuse_given("A potential is used as it is", *options.METHOD, *options.BASIS)
+    option_values.refuse_given("A potential is used as it is", *options.METHOD, *options.BASIS)
     output.protect(path)
     return gs.read_potential(path)
 
@@ -161,7 +161,7 @@ def defects(
     fit = partial(gs.defects, ionization=limit, charge=charge, order=degree, lowest=lowest)
     atom = _atom_or_file(source)
     if atom is None:
-        options.refuse_given("A file is read as it is", "pprpa", "count", *options.METHOD)
+        option_values.refuse_given("A file is read as it is", "pprpa", "count", *options.METHOD)
         output.protect(source)
         output.deliver(fit(gs.read_levels(source, unit), term=term))
         return
@@ -169,7 +169,7 @@ def defects(
         series = atom.subshells[-1].l + 1
         count = LINES_PER_SERIES * series
     if pprpa:
-        options.refuse_given("pp-TDA starts from HF", *options.METHOD)
+        option_values.refuse_given("pp-TDA starts from HF", *options.METHOD)
         output.deliver(fit(gs.pprpa(atom, term, count, **settings)))
     else:
         require_series_method(method)

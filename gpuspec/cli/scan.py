@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import gpuspec as gs
-from gpuspec.cli import options, quantities
+from gpuspec.cli import option_values, options, quantities
 from gpuspec.cli.grouped_help import Purpose, Topic, command, option
 from gpuspec.cli.quantities import QUANTITY, Typed
 from gpuspec.errors import CalculationError, InputError
@@ -158,7 +158,7 @@ def plot(
     is_whole_result = source.is_dir() or source.suffix.lower() == ".npz"
     result = gs.load(file) if is_whole_result else read_exported(file)
     if not source.is_dir():
-        options.refuse_given("Only a scan has several", "atom", "method")
+        option_values.refuse_given("Only a scan has several", "atom", "method")
     selection = {name: value for name, value in chosen.items() if value}
     gs.figure(result, target.plot, measured=points, **selection)
     click.echo(f"Wrote {target.plot}")

@@ -24,8 +24,10 @@ def assert_peaks_agree(target, pulse, highest, width):
     assert peaks.size >= 2
     found = CubicSpline(ours.energies, ours.density)(window.energies[peaks])
     assert found == pytest.approx((window.density - floor)[peaks], rel=0.02)
-    angular = CubicSpline(ours.energies, ours.angular)(window.energies[peaks[1]])
-    assert angular == pytest.approx(window.angular[peaks[1]], abs=0.04 * angular.max())
+    # The window has the angles at the end of the pulse, which slow electrons have yet to settle.
+    fast = peaks[window.energies[peaks] > 0.3][0]
+    angular = CubicSpline(ours.energies, ours.angular)(window.energies[fast])
+    assert angular == pytest.approx(window.angular[fast], abs=0.04 * angular.max())
 
 
 @pytest.mark.parametrize("ellipticity", [0, 0.6])
