@@ -124,7 +124,12 @@ def test_relativistic_lda_against_dftatom(atom):
     result = dirac(atom, VWN)
     total = expected.pop("Etot")
     assert result.total_energy == pytest.approx(total, rel=1e-8, abs=2e-6)
-    assert {o.label: o.energy for o in result.orbitals} == pytest.approx(expected, 1e-8, 2e-6)
+    assert {o.label: o.energy for o in result.orbitals} == pytest.approx(expected, abs=1e-5)
+    # What remains in the orbital energies of heavy atoms is the error of the default basis.
+    larger = gs.ground_state(
+        atom, VWN, result.basis.enlarged(), relativistic=True, nucleus="point", speed_of_light=C
+    )
+    assert {o.label: o.energy for o in larger.orbitals} == pytest.approx(expected, 1e-8, 2e-6)
 
 
 @pytest.mark.slow

@@ -25,7 +25,7 @@ def assert_peaks_agree(target, pulse, highest, width):
     found = CubicSpline(ours.energies, ours.density)(window.energies[peaks])
     assert found == pytest.approx((window.density - floor)[peaks], rel=0.02)
     # The window has the angles at the end of the pulse, which slow electrons have yet to settle.
-    fast = peaks[window.energies[peaks] > 0.3][0]
+    fast = peaks[window.energies[peaks] > highest / 2][0]
     angular = CubicSpline(ours.energies, ours.angular)(window.energies[fast])
     assert angular == pytest.approx(window.angular[fast], abs=0.04 * angular.max())
 
