@@ -5,14 +5,14 @@ import signal
 import pytest
 
 import gpuspec as gs
-from gpuspec.backend.cpu import propagation
+from gpuspec.backend.cpu import time_loop
 from tests.strongfield.interruptions import COARSE, assert_refused, assert_same, job
 
 pytestmark = COARSE
 
 
 def cut_short(arguments, path, interrupt, error):
-    compiled = propagation.advance
+    compiled = time_loop.advance
 
     def advance(*problem):
         done, renewals = compiled(*problem)
@@ -21,7 +21,7 @@ def cut_short(arguments, path, interrupt, error):
         return done, renewals
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(propagation, "advance", advance)
+        patch.setattr(time_loop, "advance", advance)
         with pytest.raises(error):
             gs.propagate(**arguments, checkpoint=path)
 
