@@ -9,6 +9,7 @@ from typing import NotRequired, TypedDict, cast
 import click
 
 from gpuspec import progress
+from gpuspec.cli import options
 from gpuspec.cli.grouped_help import Purpose, Topic, command, option
 from gpuspec.errors import CalculationError, InputError
 from gpuspec.version import __version__
@@ -113,13 +114,7 @@ def _print_device(device: _Device) -> None:
     show_default=True,
     help="How many photon energies each check of a GPU uses.",
 )
-@option(
-    Topic.OUTPUT,
-    "--json",
-    "as_json",
-    is_flag=True,
-    help="Print one JSON object in place of the text.",
-)
+@options.json_report
 def doctor(frequencies: int, as_json: bool) -> None:
     """Check the installation: versions, threads and GPUs.
 

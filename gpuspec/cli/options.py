@@ -159,6 +159,17 @@ max_n = option(
     show_default=True,
     help="Follow each series of resonances up to this principal quantum number.",
 )
+line_count = option(
+    Topic.RESULTS, "--count", default=5, show_default=True, help="How many lines, from the lowest."
+)
+json_report = option(
+    Topic.OUTPUT,
+    "--json",
+    "as_json",
+    is_flag=True,
+    help="Print one JSON object in place of the text.",
+)
+"""For a command that has a report, and no result to write."""
 check = option(
     Topic.NUMERICS,
     "--check",

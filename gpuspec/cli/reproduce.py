@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from gpuspec.cli import options
 from gpuspec.cli.grouped_help import Purpose, Topic, command, option
 from gpuspec.errors import InputError
 
@@ -35,13 +36,7 @@ def _make_folder(name: str) -> Path:
     Topic.RESULTS, "--long", is_flag=True, help="Add the strong-field figures, which take long."
 )
 @option(Topic.RESULTS, "--list", "listing", is_flag=True, help="Only list the names.")
-@option(
-    Topic.OUTPUT,
-    "--json",
-    "as_json",
-    is_flag=True,
-    help="Print one JSON object in place of the text.",
-)
+@options.json_report
 def reproduce(
     names: tuple[str, ...], output: str, long: bool, listing: bool, as_json: bool
 ) -> None:

@@ -148,9 +148,7 @@ def polarizability(
     help="The symmetry of the excited states, such as 1P, 3S or 2D; with relativity only "
     "J=1.  [default: what one photon reaches]",
 )
-@option(
-    Topic.RESULTS, "--count", default=5, show_default=True, help="How many lines, from the lowest."
-)
+@options.line_count
 @option(
     Topic.METHOD,
     "--form",

@@ -286,9 +286,7 @@ def scattering(
     help="The symmetry of the excited states, such as 1P, 3S or 2D.  [default: what one "
     "photon reaches]",
 )
-@option(
-    Topic.RESULTS, "--count", default=5, show_default=True, help="How many lines, from the lowest."
-)
+@options.line_count
 @option(
     Topic.METHOD,
     "--form",

@@ -56,13 +56,7 @@ def _size_line(key: str, value: float) -> str:
     type=int,
     help="CPU threads for each worker.  [default: the cores, shared out]",
 )
-@option(
-    Topic.OUTPUT,
-    "--json",
-    "as_json",
-    is_flag=True,
-    help="Print one JSON object in place of the text.",
-)
+@options.json_report
 def scan(
     job: str,
     output: str | None,

@@ -42,12 +42,6 @@ def from_levels(
     return Photoelectrons(width, energies, density, np.zeros(0), np.zeros((energies.size, 0)))
 
 
-def _channel_hamiltonians(model: Model) -> Floats:
-    """[channel, row, diagonal]."""
-    terms = [matrix.diagonal()[:, None, None] * band for band, matrix in model.hamiltonian]
-    return np.sum(terms, axis=0)
-
-
 class _Windows:
     """Windows of one width on one wave. Its arrays are the backend's."""
 
@@ -57,7 +51,8 @@ class _Windows:
         self.backend = backend
         self.width = width
         self.overlap = xp.asarray(radial_overlap)
-        self.hamiltonians = xp.asarray(_channel_hamiltonians(model))
+        bands = [model.channel_hamiltonian(channel) for channel in range(model.shape[1])]
+        self.hamiltonians = xp.asarray(np.array(bands))
         self.sources = xp.asarray(apply(model.overlap, wave).T.copy())
 
     @property

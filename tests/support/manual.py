@@ -103,7 +103,7 @@ def follow(page_blocks, name="page"):
 
     A block of Python goes on from those before it, unless it imports gpuspec.
     """
-    session, printed = {"__name__": "__main__"}, ""
+    namespace, printed = {"__name__": "__main__"}, ""
     for block in page_blocks:
         match block.language, block.remark:
             case (_, "not-run") | ("text", "diagram"):
@@ -112,9 +112,9 @@ def follow(page_blocks, name="page"):
                 printed = "".join(run_line(line) for line in command_lines(block))
             case "python", "":
                 if "import gpuspec" in block.text:
-                    session = {"__name__": "__main__"}
+                    namespace = {"__name__": "__main__"}
                 code = compile("\n" * block.line + block.text, name, "exec")
-                printed = printed_by(exec, code, session)
+                printed = printed_by(exec, code, namespace)
             case "text", "":
                 check_output(block.text, printed)
             case language, file if language and "." in file:
